@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import ndtr, ndtri
 
-from analysis.stats.roc import CELLS, Floats, Tally, batches, merge_rows
+from analysis.stats.roc import CELLS, Floats, Ranked, Tally, batches, merge_rows, ranked
 
 
 def weighted_auc(tally: Tally, weights: Floats) -> Floats:
@@ -115,8 +115,8 @@ class Placements:
     negatives: Floats
 
     @classmethod
-    def of(cls, measure: Floats, positive: NDArray[np.bool_]) -> Self:
-        values, rank = np.unique(measure, return_inverse=True)
+    def of(cls, measure: Floats | Ranked, positive: NDArray[np.bool_]) -> Self:
+        values, rank = ranked(measure)
         above, below = rank[positive], rank[~positive]
         beaten = _beaten(np.bincount(below, minlength=len(values)) / len(below))
         beating = 1 - _beaten(np.bincount(above, minlength=len(values)) / len(above))

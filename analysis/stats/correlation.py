@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from analysis.stats.estimate import Estimate, undefined
 from analysis.stats.intervals import Intervals
 from analysis.stats.jackknife import CORRELATION
-from analysis.stats.roc import Floats
+from analysis.stats.roc import Floats, ranked
 
 
 @np.errstate(invalid="ignore", divide="ignore")
@@ -35,7 +35,7 @@ def pearson(x: Floats, y: Floats, participant: NDArray[np.intp], intervals: Inte
         return undefined("A correlation takes at least three rows.")
     if any(np.ptp(values) <= 1e-12 * np.abs(values).max() for values in (x, y)):
         return undefined("One of the two has the same value in every row.")
-    _, codes = np.unique(participant, return_inverse=True)
+    codes = ranked(participant).rank
     x, y = x - x.mean(), y - y.mean()
     sums: Floats = np.column_stack(
         [np.bincount(codes, term) for term in (np.ones(len(x)), x, y, x * x, y * y, x * y)]

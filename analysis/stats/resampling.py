@@ -13,6 +13,7 @@ from analysis.stats.estimate import Each, Estimate, last_axis
 from analysis.stats.roc import Floats
 
 _MOST_WEIGHTS = 50_000_000
+_AT_ONCE = 100_000  # Draws, so that only the weights themselves take memory.
 ONE_PARTICIPANT = "No interval: it takes rows from at least two participants."
 
 
@@ -24,9 +25,11 @@ def participant_weights(participants: int, resamples: int, seed: int) -> Floats:
             f"{resamples:,} resamples of {participants:,} participants are more than Cutlab draws. "
             f"Set resamples to {_MOST_WEIGHTS // participants:,} or fewer."
         )
-    draws = np.random.default_rng(seed).integers(max(participants, 1), size=(resamples, participants))
-    draws += participants * np.arange(resamples)[:, None]
-    counts = np.bincount(draws.ravel(), minlength=draws.size).reshape(draws.shape).astype(np.float64)
+    random, counts = np.random.default_rng(seed), np.empty((resamples, participants))
+    for some in np.array_split(counts, 1 + counts.size // _AT_ONCE):
+        draws = random.integers(max(participants, 1), size=some.shape)
+        draws += participants * np.arange(len(some))[:, None]
+        some[:] = np.bincount(draws.ravel(), minlength=draws.size).reshape(draws.shape)
     counts.flags.writeable = False
     return counts
 

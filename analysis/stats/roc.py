@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,27 @@ Codes = NDArray[np.integer]
 
 # The most cells in one working array (16 MB), whatever the size of the study.
 CELLS = 2_000_000
+
+
+class Ranked(NamedTuple):
+    """The distinct values in ascending order, and each row's place among them."""
+
+    values: NDArray[Any]
+    rank: Codes
+
+
+def ranked(values: "NDArray[Any] | Ranked") -> Ranked:
+    """Rank a measure once for all that is asked of it. Codes, which run from 0 up, need no sorting.
+
+    >>> [part.tolist() for part in ranked(np.array([7, 2, 7]))]
+    [[2, 7], [1, 0, 1]]
+    """
+    if isinstance(values, Ranked):
+        return values
+    if values.dtype.kind == "i" and 0 <= values.min(initial=0) <= values.max(initial=0) <= CELLS:
+        present = np.bincount(values) > 0
+        return Ranked(np.flatnonzero(present), (np.cumsum(present) - 1)[values])
+    return Ranked(*np.unique(values, return_inverse=True))
 
 
 @dataclass(frozen=True)
@@ -30,7 +51,7 @@ class Tally:
     @classmethod
     def of(
         cls,
-        measure: Floats,
+        measure: Floats | Ranked,
         positive: NDArray[np.bool_],
         participant: Codes,
         participants: int,
@@ -40,7 +61,7 @@ class Tally:
 
         With `sizes`, such as durations, each row counts that much instead of once.
         """
-        values, rank = np.unique(measure, return_inverse=True)
+        values, rank = ranked(measure)
 
         def count(rows: NDArray[np.bool_]) -> csr_array:
             places = (rank[rows], participant[rows])

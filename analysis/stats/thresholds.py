@@ -1,26 +1,24 @@
 """The best threshold on a ROC curve, for many weightings of the participants at once.
 
-A resample or a fold is a vector of weights, one per participant. The distinct values are cut into
-blocks, and one matrix product gives every weighting's counts at the blocks' edges. Those counts cap the
-score inside each block, so only the blocks that could hold the optimum are cut finer, and in the end
-searched value by value.
+A resample or a fold is a vector of weights, one per participant. The counts at the edges of a block of
+`Entries` cap the score inside it. So long runs of blocks are tried first, those that could hold the optimum
+are cut finer, and in the end only a few blocks are walked through for each weighting.
 The result is exactly that of trying every observed value.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
-from analysis.stats.roc import CELLS, Codes, Floats, Tally, batches, merge_rows
+from analysis.stats.entries import Entries, narrowed
+from analysis.stats.roc import Codes, Floats, Tally, batches
 
-_SMALLEST_BLOCK = 64  # Distinct values.
-_MANY = 100
-_STRIDES = (64, 16, 4, 1)  # The width of a block in each pass, in the finest blocks.
+_FINER = 4  # Each pass cuts a run of blocks into this many.
+_IN_CACHE = 32_768  # The cells of an array that is passed over many times.
+_FEWEST_WALKS = 500  # At once. With fewer, the steps take longer in Python than in numpy.
 
 
 class Counts(NamedTuple):
@@ -107,23 +105,15 @@ def max_sensitivity(floor: float) -> Objective:
 
 
 class ThresholdSearch:
-    """Finds optimal thresholds, applied as `>=`, among the values that each weighting observes."""
+    """Finds optimal thresholds, applied as `>=`, among the values that each weighting observes.
+
+    A value that a weighting lacks scores as the next one that it has. So all values up to its highest are
+    tried, and only the winner is moved up.
+    """
 
     def __init__(self, tally: Tally, observed: csr_array | None = None) -> None:
         """`observed` has the rows whose values may be thresholds, if those are more than the tally's."""
-        self._tally = tally
-        self._observed = tally.positives + tally.negatives if observed is None else observed
-        distinct, participants = tally.positives.shape
-        # Each value's positive rows, then its negative ones.
-        order = np.arange(2 * distinct).reshape(2, -1).T.ravel()
-        self._sides = vstack([tally.positives, tally.negatives], format="csr")[order]
-        size = max(_SMALLEST_BLOCK, -(-distinct * participants // CELLS))
-        self._edges = np.append(np.arange(0, distinct, size), distinct)
-        # Each participant's positive and negative rows at or above each edge: (2, edges, participants).
-        self._above = np.zeros((2, len(self._edges), participants))
-        for above, side in zip(self._above, (tally.positives, tally.negatives), strict=True):
-            above[:-1] = np.cumsum(merge_rows(side, self._edges[:-1]).toarray()[::-1], axis=0)[::-1]
-        self._blocks: dict[int, tuple[Codes, csr_array, csr_array]] = {}
+        self._entries = Entries(tally, tally.positives + tally.negatives if observed is None else observed)
 
     def best(self, criterion: Objective, weights: Floats) -> Floats:
         """The threshold with the top score, for each weighting.
@@ -147,86 +137,63 @@ class ThresholdSearch:
     def optima(self, criterion: Objective, weights: Floats) -> Floats:
         """The lowest and the highest of each weighting's tied optima, in shape (2, weightings)."""
         found = np.full((2, len(weights)), np.nan)
-        width = max(len(self._edges) // 4, weights.shape[1], int(np.diff(self._edges).max(initial=0)))
-        for batch in batches(len(weights), width):
-            some = np.ascontiguousarray(weights[batch].T, dtype=float)
-            both_classes = np.flatnonzero((self._above[:, 0] @ some > 0).all(axis=0))
-            if len(both_classes):
-                some = some if len(both_classes) == some.shape[1] else some[:, both_classes]
-                found[:, batch.start + both_classes] = self._search(criterion, some)
+        for batch in batches(len(weights), max(len(self._entries.edges) // 4, weights.shape[1])):
+            some = np.ascontiguousarray(weights[batch], dtype=float)
+            totals = self._entries.above[0] @ some.T
+            if len(both := np.flatnonzero((totals > 0).all(axis=0))):
+                some = some if len(both) == len(some) else some[both]
+                found[:, batch.start + both] = self._search(criterion, some, totals.take(both, axis=1))
         return found
 
-    def _search(self, criterion: Objective, weights: Floats) -> Floats:
-        totals, last = self._above[:, 0] @ weights, len(self._edges) - 1
-        reached = np.full(weights.shape[1], -np.inf)  # The best score so far.
-        blocks, span = np.array([0]), last
-        for stride in (each for each in _STRIDES if each == 1 or each * 8 <= last):
-            blocks = (blocks[:, None] + np.arange(0, span, stride)).ravel()
-            blocks, span = blocks[blocks < last], stride
-            edges = np.union1d(blocks, np.minimum(blocks + stride, last))
-            true, false = self._above[:, edges] @ weights
-            lower, upper = Counts(true[:-1], false[:-1], *totals), Counts(true[1:], false[1:], *totals)
-            # Above its highest value a weighting has no threshold.
-            scores = np.where(lower.true + lower.false > 0, criterion.score(lower), -np.inf)
-            reached = np.maximum(reached, scores.max(axis=0, initial=-np.inf))
-            ceiling = criterion.most_between(lower, upper)
-            promising = (ceiling >= np.maximum(reached, -np.finfo(float).max)).any(axis=1)
-            places = np.flatnonzero(promising & np.isin(edges[:-1], blocks))
-            blocks = edges[places]
-
-        best = np.full(weights.shape[1], -np.inf)
-        found = np.full((2, weights.shape[1]), np.nan)
-        for place, block in zip(places.tolist(), blocks.tolist(), strict=True):
-            which: NDArray[np.integer] = np.flatnonzero(ceiling[place] >= reached)
-            if not len(which):
-                continue
-            start = Counts(true[place, which], false[place, which], *totals[:, which])
-            which, top, lowest, highest = self._search_block(criterion, block, start, weights, which, reached)
-            better, as_good = top > best[which], (top >= best[which]) & (top > -np.inf)
-            found[0, which[better]] = lowest[better]
-            found[1, which[as_good]] = highest[as_good]
-            best[which[better]] = top[better]
-            reached[which] = np.maximum(reached[which], top)
-        return found
-
-    def _search_block(
-        self, criterion: Objective, block: int, start: Counts, weights: Floats, which: Codes, reached: Floats
-    ) -> tuple[Codes, Floats, Floats, Floats]:
-        """The weightings that match their best in a block: each one's top score, and the values with it."""
-        people, rows, observed = self._block(block)
-        own = weights[people].take(which, axis=1)
-        # The rows at or above each value: those at the start, less the rows of each value passed.
-        counts = np.empty((len(observed.indptr), 2, len(which)))
-        counts[0], counts[1:] = (start.true, start.false), (rows @ own).reshape(-1, 2, len(which))
-        if len(which) < _MANY:
-            np.subtract.accumulate(counts, out=counts)
-        else:  # numpy accumulates column by column, which is slow for many of them.
-            for above, below in pairwise(counts):
-                np.subtract(above, below, out=below)
-        scores = criterion.score(start._replace(true=counts[:-1, 0], false=counts[:-1, 1]))
-        close = np.flatnonzero(scores.max(axis=0) >= reached[which])
-        scores = np.where(observed @ own[:, close] > 0, scores[:, close], -np.inf)
-        values = self._tally.values[self._edges[block] : self._edges[block + 1]]
-        lowest, highest = values[scores.argmax(axis=0)], values[::-1][scores[::-1].argmax(axis=0)]
-        return which[close], scores.max(axis=0), lowest, highest
-
-    def _block(self, block: int) -> tuple[Codes, csr_array, csr_array]:
-        """Those who have rows in a block, and their part of `_sides` and of `_observed`."""
-        if block not in self._blocks:
-            start, end = self._edges[block : block + 2]
-            people = np.unique(self._observed.indices[slice(*self._observed.indptr[[start, end]])])
-
-            def part(rows: csr_array, first: int, last: int) -> csr_array:
-                pointers = rows.indptr[first : last + 1]
-                cells = slice(pointers[0], pointers[-1])
-                columns = np.searchsorted(people, rows.indices[cells]).astype(pointers.dtype)
-                return csr_array(
-                    (rows.data[cells], columns, pointers - pointers[0]), (last - first, len(people))
-                )
-
-            self._blocks[block] = (
-                people,
-                part(self._sides, 2 * start, 2 * end),
-                part(self._observed, start, end),
+    def _search(self, criterion: Objective, weights: Floats, totals: Floats) -> Floats:
+        entries, steps = self._entries, np.arange(len(self._entries.starts_value))[:, None]
+        last = entries.first_counted(np.full(len(weights), entries.edges[-1] - 1), -1, weights)
+        which, blocks, start, reached = self._promising(criterion, weights, totals, last)
+        tops, ends = np.empty(len(which)), np.zeros((2, len(which)), np.intp)
+        at_once = max(_FEWEST_WALKS, _IN_CACHE // len(steps))
+        for part in (slice(first, first + at_once) for first in range(0, len(which), at_once)):
+            own, block, edge = which[part], blocks[part], entries.edges[blocks[part]]
+            scores = criterion.score(
+                Counts(*entries.walk(block, start[:, part], own, weights), *totals[:, own])
             )
-        return self._blocks[block]
+            scores[~entries.starts_value.take(block, axis=1) | (steps > last[own] - edge)] = -np.inf
+            tops[part] = top = scores.max(axis=0)
+            np.maximum.at(reached, own, top)
+            close = np.flatnonzero(top >= reached[own])
+            tied = scores[:, close] == top[close]
+            lowest, highest = tied.argmax(axis=0), len(tied) - 1 - tied[::-1].argmax(axis=0)
+            ends[:, part.start + close] = edge[close] + [lowest, highest]
+        won = np.flatnonzero((tops >= reached[which]) & (tops > -np.inf))
+        answered, first, ties = np.unique(which[won], return_index=True, return_counts=True)
+        found = np.array([last, last])
+        found[:, answered] = ends[0, won[first]], ends[1, won[first + ties - 1]]
+        found[0] = entries.first_counted(found[0], 1, weights)
+        return np.where(reached > -np.inf, entries.values(found), np.nan)
+
+    def _promising(
+        self, criterion: Objective, weights: Floats, totals: Floats, last: Codes
+    ) -> tuple[Codes, Codes, Floats, Floats]:
+        """Each weighting with each block that could hold its optimum, in ascending order of both.
+
+        Also gives the counts at the start of each such block, and every weighting's best score so far.
+        """
+        entries, count = self._entries, len(self._entries.edges) - 1
+        reached, factors = np.full(len(weights), -np.inf), narrowed(weights, totals.max()).T
+        blocks, span, strides = np.array([0]), count, [1]
+        while strides[-1] * _FINER * 8 <= count:
+            strides.append(strides[-1] * _FINER)
+        for stride in reversed(strides):
+            blocks = (blocks[:, None] + np.arange(0, span, stride)).ravel()
+            blocks, span = blocks[blocks < count], stride
+            edges = np.union1d(blocks, np.minimum(blocks + stride, count))
+            above = (entries.above[edges].reshape(-1, len(factors)) @ factors).astype(float, copy=False)
+            true, false = above[0::2], above[1::2]
+            lower, upper = Counts(true[:-1], false[:-1], *totals), Counts(true[1:], false[1:], *totals)
+            scores = criterion.score(lower)
+            scores[entries.edges[edges[:-1], None] > last] = -np.inf
+            reached = np.maximum(reached, scores.max(axis=0, initial=-np.inf))
+            promising = criterion.most_between(lower, upper) >= np.maximum(reached, -np.finfo(float).max)
+            promising[~np.isin(edges[:-1], blocks)] = False
+            blocks = edges[:-1][promising.any(axis=1)]
+        which, places = np.nonzero(promising.T)
+        return which, edges[places], np.array([true[places, which], false[places, which]]), reached

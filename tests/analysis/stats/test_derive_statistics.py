@@ -75,6 +75,41 @@ def test_the_search_equals_trying_every_observed_value(name):
             np.testing.assert_array_equal(optima, expected, f"seed {seed}")
 
 
+def hard_study(kind, random):
+    """Enough values for several passes. Each row has a size, which is 1 unless the rows are durations."""
+    person = random.integers(0, 12, 1500)
+    positive = random.random(1500) < 0.4
+    measure, sizes = random.normal(1.5 * positive, 1), np.ones(1500, int)
+    if kind == "one person owns the middle":
+        person = np.where(abs(measure - 0.7) < 0.6, 0, np.maximum(person, 1))
+    elif kind == "everyone shares a value":
+        measure = np.where(abs(measure - 0.7) < 0.2, 0.7, measure.round(2))
+    elif kind == "sums beyond single precision":
+        sizes = random.integers(4_000, 9_000, 1500)
+    return measure, positive, person, sizes
+
+
+@pytest.mark.parametrize("name", DEFINITIONS)
+@pytest.mark.parametrize(
+    "kind", ["one person owns the middle", "everyone shares a value", "sums beyond single precision"]
+)
+def test_the_search_equals_scikit_learns_counts_at_every_value(name, kind):
+    criterion, definition = DEFINITIONS[name]
+    random = np.random.default_rng(1)
+    measure, positive, person, sizes = hard_study(kind, random)
+    weights = random.integers(0, 4, (5, 12)) * [[1], [1], [1], [5], [5]]
+    weights[:2, 0] = 0
+    found = ThresholdSearch(Tally.of(measure, positive, person, 12, sizes * 1.0)).optima(criterion, weights)
+    for optima, times in zip(found.T, weights[:, person] * sizes, strict=True):
+        false, true, values = sklearn_curve(positive, measure, sample_weight=times, drop_intermediate=False)
+        p, n = int(times[positive].sum()), int(times[~positive].sum())
+        scores = [
+            definition(round(t * p), round(f * n), p, n) for t, f in zip(true[1:], false[1:], strict=True)
+        ]
+        tied = values[1:][np.array(scores) == max(score for score in scores if score is not None)]
+        assert optima.tolist() == [tied.min(), tied.max()]
+
+
 @pytest.mark.parametrize(
     ("criterion", "expected"),
     [
