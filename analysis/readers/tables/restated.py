@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -30,10 +31,15 @@ def restating_rows(
     if len(rows) < 4 or len(rows) * len(columns) > _MOST_CELLS:
         return found
     keys = person + activity or [0]
+    foot = _FOOT if len(keys) > 1 else 4
+    unnumbered = [
+        not re.search(r"\d", label) for label in columns[keys[0]].take(rows[-foot:]).text.to_pylist()
+    ]
+    if not (any(unnumbered) or known.any() or _has_gaps(columns[keys[0]])):
+        return found
     labels = [np.asarray(pc.utf8_lower(columns[key].text))[rows] for key in keys]
     bare = np.all([own == "" for own in labels], axis=0)
-    suspect, foot = bare.copy(), _FOOT if len(keys) > 1 else 4
-    suspect[-foot:] = [not re.search(r"\d", label) for label in labels[0][-foot:]]
+    suspect = np.append(bare[:-foot], unnumbered)
     # Where ids are given only as they change, so is "Mean".
     suspect |= known[np.maximum.accumulate(np.where(labels[0] == "", 0, np.arange(len(rows))))]
     if not 0 < (suspect := suspect & ~known).sum() <= _MOST_SUSPECTS or len(columns) == len(keys):
@@ -59,6 +65,13 @@ def restating_rows(
         if run and chance < (_BARE if bare[run].all() or not real[run[0] - 1] else _LABELLED):
             found[run], real[run] = True, False
     return found
+
+
+def _has_gaps(cells: Cells) -> bool:
+    """Numbers and times are not turned into text for this, which would take longer than reading them."""
+    if cells.is_numeric or pa.types.is_temporal(cells.raw.type):
+        return cells.raw.null_count > 0
+    return bool(pc.any(pc.equal(cells.text, "")).as_py())
 
 
 def _chance(typed: NDArray[np.str_], row: Floats, group: Floats, follows: bool) -> float:
