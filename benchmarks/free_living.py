@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import analysis.workflows.free_living  # noqa: F401 (imported before the clock starts)
+import analysis.workflows.free_living.run  # noqa: F401 (imported before the clock starts)
 from analysis.study.inputs import FolderInputs
 from analysis.study.model import Study
 from analysis.workflows.run import run_study

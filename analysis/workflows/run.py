@@ -71,7 +71,7 @@ def run_study(
         with threadpool_limits(1, "blas"):
             grouped = _calibrate(inputs, out, _part(progress, 0, split))
     if study.free_living:
-        from analysis.workflows.free_living import run_free_living
+        from analysis.workflows.free_living.run import run_free_living
 
         with threadpool_limits(1, "blas"):
             run_free_living(study, grouped, inputs, out, _part(progress, split, 1), scheduler)

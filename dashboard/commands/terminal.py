@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
+from analysis.study.base import silent
 
 # The options that several commands have.
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")]
@@ -24,13 +25,14 @@ Scheduler = Annotated[
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """A progress callback that draws on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
     columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=1)
         yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
 

@@ -31,7 +31,7 @@ from dashboard.wording import on_screen
 _LOOK_S = 0.1
 _BEAT_S = 0.5
 _GRACE_S = 1.5
-_PRELOADED = ("analysis.workflows.run", "analysis.workflows.derive", "analysis.workflows.free_living")
+_PRELOADED = ("analysis.workflows.run", "analysis.workflows.derive", "analysis.workflows.free_living.run")
 log = logging.getLogger(__name__)
 
 

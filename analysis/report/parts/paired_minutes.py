@@ -163,7 +163,7 @@ def bland_altman_figure(
         y=(100 * differences / pairs["reference"] if percent else differences).tolist(),
         mode="markers",
         marker={"color": colour, "size": 9, "opacity": 0.8, "line": {"color": "white", "width": 1}},
-        text=[theme.plain(name) for name in pairs["participant"]],
+        text=[theme.plain(name) for name in pairs["participant"].tolist()],
         hovertemplate=(
             f"Participant %{{text}}<br>mean %{{x:.1f}}, difference %{{y:+.1f}} {y_unit}<extra></extra>"
         ),

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # An underscore stands for a level, as in margin_r, except inside these names.
 _LEVELS = re.compile(r"error_[xy]|(?:paper|plot)_bgcolor|[^_]+")
+_AS_IT_IS = (str, int, type(None))
 
 
 class Plot:
@@ -98,10 +99,10 @@ def _merged(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """As JSON can hold it. A number that is not finite is a gap."""
-    if isinstance(value, str | int | None):
-        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, _AS_IT_IS):
+        return value
     if isinstance(value, dict):
         return _merged({}, value)
     if isinstance(value, date):

@@ -66,8 +66,9 @@ def figure(x_title: str = "", y_title: str = "", height: int = 380, **layout: An
 
 def plain(text: object, wrap: int = 0) -> str:
     """Text that Plotly shows as it is. Every name from a user or a file must pass through here."""
-    lines = textwrap.wrap(str(text), wrap) if wrap else [str(text)]
-    return "<br>".join(html.escape(line, quote=False).replace("%{", "%\u200b{") for line in lines)
+    if wrap:
+        return "<br>".join(map(plain, textwrap.wrap(str(text), wrap)))
+    return html.escape(str(text), quote=False).replace("%{", "%\u200b{")
 
 
 def listed_down(labels: list[str], wrap: int = 38) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from analysis.stats.estimate import Estimate, undefined
 from analysis.stats.intervals import Intervals
 from analysis.stats.jackknife import SHARE
 from analysis.stats.resampling import participant_weights
-from analysis.stats.roc import Tally, roc_curve
+from analysis.stats.roc import Ranked, Tally, ranked, roc_curve
 from analysis.stats.thresholds import BALANCED_ERRORS, ThresholdSearch
 from analysis.study.base import Progress
 from analysis.study.intensities import LEVELS, Intensity
@@ -34,10 +34,10 @@ class Curve:
 
     @classmethod
     def of(
-        cls, sample: Sample, measure: str, intensity: Intensity, rows: Mask, intervals: Intervals
+        cls, sample: Sample, values: Ranked, intensity: Intensity, rows: Mask, intervals: Intervals
     ) -> "Curve":
-        people, who = np.unique(sample.participant[rows], return_inverse=True)
-        values, positive = sample.values[measure][rows], sample.truth.level[rows] >= LEVELS[intensity]
+        people, who = ranked(sample.participant[rows])
+        positive = sample.truth.level[rows] >= LEVELS[intensity]
         tally, placements = Tally.of(values, positive, who, len(people)), Placements.of(values, positive)
         if intervals.small_sample:
             areas = left_out_auc(tally)
@@ -55,6 +55,7 @@ class Curve:
 
 def add_curves(sample: Sample, out: ResultsBuilder, progress: Progress) -> None:
     intensities, measures = sample.truth.intensities, list(sample.values)
+    ranks = {name: ranked(values[~np.isnan(values)]) for name, values in sample.values.items()}
     for position, intensity in enumerate(intensities):
         curves = {}
         for done, measure in enumerate(measures):
@@ -66,9 +67,9 @@ def add_curves(sample: Sample, out: ResultsBuilder, progress: Progress) -> None:
                     for name in ("auc", "auc_independent", "unbiased_threshold")
                 )
                 continue
-            curves[measure] = Curve.of(sample, measure, intensity, rows, out.intervals)
+            curves[measure] = Curve.of(sample, ranks[measure], intensity, rows, out.intervals)
             _add_curve(key, curves[measure], out)
-            _add_unbiased(key, curves[measure], sample, out)
+            _add_unbiased(key, curves[measure], ranks[measure], sample, out)
         for earlier, later in combinations(curves, 2):
             progress((position + 0.99) / len(intensities), f"Comparing {later} with {earlier}")
             _compare(sample, intensity, {name: curves[name] for name in (earlier, later)}, out)
@@ -93,14 +94,14 @@ def _add_curve(key: Key, curve: Curve, out: ResultsBuilder) -> None:
         out.caution(text, SECTION, key.measure)
 
 
-def _add_unbiased(key: Key, curve: Curve, sample: Sample, out: ResultsBuilder) -> None:
+def _add_unbiased(key: Key, curve: Curve, values: Ranked, sample: Sample, out: ResultsBuilder) -> None:
     """The threshold at which the time wrongly included equals the time wrongly left out."""
     tally, rows = curve.tally, curve.rows
     if np.ptp(sample.seconds) > 0:
-        who = np.unique(sample.participant[rows], return_inverse=True)[1]
+        who = ranked(sample.participant[rows]).rank
         positive = sample.truth.level[rows] >= LEVELS[key.target]
         milliseconds = np.round(sample.seconds[rows] * 1000)
-        tally = Tally.of(sample.values[key.measure][rows], positive, who, curve.people, milliseconds)
+        tally = Tally.of(values, positive, who, curve.people, milliseconds)
     weights = participant_weights(curve.people, out.study.resamples, out.study.seed)
     best = ThresholdSearch(tally).best(BALANCED_ERRORS, np.vstack([np.ones(curve.people), weights]))
     found = out.intervals.of_optimum(best[0], best[1:], curve.people)
@@ -115,7 +116,9 @@ def _compare(sample: Sample, intensity: Intensity, pair: dict[str, Curve], out: 
         out.add(key.row(name, undefined(reason)) for name in ("auc_difference", "delong_z", "delong_p"))
         return
     first, second = (
-        curve if np.array_equal(curve.rows, rows) else Curve.of(sample, name, intensity, rows, out.intervals)
+        curve
+        if np.array_equal(curve.rows, rows)
+        else Curve.of(sample, ranked(sample.values[name][rows]), intensity, rows, out.intervals)
         for name, curve in pair.items()
     )
     key, method = first.sized(key), f"On rows that have both measures; {out.intervals.method}"

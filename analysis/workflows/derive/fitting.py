@@ -9,7 +9,7 @@ from analysis.stats import thresholds
 from analysis.stats.count_ratio import ClassMeans
 from analysis.stats.joint import JointSearch
 from analysis.stats.regression import Sums
-from analysis.stats.roc import Tally
+from analysis.stats.roc import Tally, ranked
 from analysis.study.derivation import REGRESSIONS
 from analysis.study.intensities import LEVELS, Bound, Bounds, Intensity, class_codes, classes
 from analysis.workflows.common.sample import Array, Rows
@@ -41,7 +41,7 @@ class Fitter(ABC):
     def __init__(self, plan: DerivePlan, rows: Rows) -> None:
         self.plan, self.entry, self.rows = plan, plan.entry, rows
         sample = plan.train.sample
-        self.people, self.who = np.unique(sample.participant[rows], return_inverse=True)
+        self.people, self.who = ranked(sample.participant[rows])
         self.values, self.truth = sample.values[self.entry.measure][rows], sample.truth.take(rows)
         self.sizes = np.bincount(self.who).astype(float)
 
@@ -91,9 +91,10 @@ class RocFitter(Fitter):
         super().__init__(plan, rows)
         method, floor = self.entry.method, self.entry.floor
         self.criterion = _CRITERIA[method] if floor is None else _CRITERIA_WITH_FLOOR[method](floor)
+        values = ranked(self.values)
         self.searches = {
             name: thresholds.ThresholdSearch(
-                Tally.of(self.values, self.truth.level >= LEVELS[name], self.who, len(self.people))
+                Tally.of(values, self.truth.level >= LEVELS[name], self.who, len(self.people))
             )
             for name in self.entry.intensities
         }

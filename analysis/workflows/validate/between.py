@@ -35,7 +35,8 @@ def compare_measures(sample: Sample, out: ResultsBuilder) -> None:
             continue
         pairs = pd.DataFrame({"who": who, "first": first, "second": second * float(later.ratio(earlier))})
         if sample.activity is not None:
-            pairs = pairs.groupby([who, sample.activity.codes[rows]]).mean()
+            pairs = pairs.assign(activity=sample.activity.codes[rows])
+            pairs = pairs.groupby(["who", "activity"], as_index=False).mean()
         out.add(
             repeated_rows(key, pairs["second"].to_numpy(), pairs["first"].to_numpy(), pairs["who"].to_numpy())
         )

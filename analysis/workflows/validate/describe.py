@@ -52,7 +52,8 @@ def describe_sample(sample: Sample, out: ResultsBuilder) -> None:
 
 def _description(sample: Sample, group: str, rows: Rows, out: ResultsBuilder) -> list[Row]:
     def key(measure: str, rows: Rows) -> Key:
-        return Key("validation", measure, "", group, "", len(np.unique(sample.participant[rows])), len(rows))
+        people = np.count_nonzero(np.bincount(sample.participant[rows]))
+        return Key("validation", measure, "", group, "", int(people), len(rows))
 
     truth, whole = sample.truth, key("", rows)
     names = classes(truth.intensities)
