@@ -19,7 +19,7 @@ class Ranked(NamedTuple):
     """The distinct values in ascending order, and each row's place among them."""
 
     values: NDArray[Any]
-    rank: Codes
+    rank: NDArray[np.intp]
 
 
 def ranked(values: "NDArray[Any] | Ranked") -> Ranked:

@@ -185,7 +185,9 @@ class Results:
         if (key := (name, *values)) not in places:
             places[key] = frame.groupby(list(values), sort=False).indices
         wanted = tuple(values.values())
-        return frame.iloc[places[key].get(wanted if wanted[1:] else wanted[0], [])]
+        rows = places[key].get(wanted if wanted[1:] else wanted[0], [])
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)  # A slice is several times as fast.
+        return frame.iloc[rows[0] : rows[-1] + 1] if unbroken else frame.iloc[rows]
 
     def figures(self) -> "dict[str, Figure]":
         """The Plotly figures by their numbers in the Word files, such as "Figure 1" and "Figure S4"."""

@@ -1,5 +1,6 @@
 """`cutlab run`: a study file to results and reports."""
 
+import gc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -37,6 +38,7 @@ def run(
     from analysis.study.inputs import FolderInputs
     from analysis.workflows.run import run_study
 
+    gc.freeze()  # What the libraries have made is no garbage.
     inputs = FolderInputs(study.parent, cache)
     extras = {"report.docx": word, "supplement.docx": word, "results.xlsx": excel, "figures.zip": figures}
     with progress_bar() as progress:

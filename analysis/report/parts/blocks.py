@@ -79,7 +79,8 @@ class Table:
 
     def footnotes(self) -> dict[str, int]:
         """Each distinct note of a cell, with its number."""
-        notes = dict.fromkeys(cell.note for row in self.cells() for cell in row if cell.note)
+        cells = (cell for row in self.rows for cell in row if isinstance(cell, Cell))
+        notes = dict.fromkeys(cell.note for cell in cells if cell.note)
         return {note: number for number, note in enumerate(notes, start=1)}
 
 

@@ -153,14 +153,15 @@ def bland_altman_figure(
     `suffix` picks another family of limits, such as "_repeated".
     """
     pairs = pairs[pairs["reference"] > 0] if percent else pairs
-    means, differences = (pairs["estimate"] + pairs["reference"]) / 2, pairs["estimate"] - pairs["reference"]
+    estimate, reference = pairs["estimate"].to_numpy(), pairs["reference"].to_numpy()
+    means, differences = (estimate + reference) / 2, estimate - reference
     y_unit = "%" if percent else unit
     figure = theme.figure(
         f"Mean of the two ({unit})", f"{difference} ({y_unit})", showlegend=False, margin_r=130
     )
     figure.add_scatter(
         x=means.tolist(),
-        y=(100 * differences / pairs["reference"] if percent else differences).tolist(),
+        y=(100 * differences / reference if percent else differences).tolist(),
         mode="markers",
         marker={"color": colour, "size": 9, "opacity": 0.8, "line": {"color": "white", "width": 1}},
         text=[theme.plain(name) for name in pairs["participant"].tolist()],

@@ -110,4 +110,4 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         nanoseconds = value.dtype == "datetime64[ns]"  # numpy would list these as whole numbers.
         return _plain((value.astype("datetime64[us]") if nanoseconds else value).tolist())
-    return [_plain(item) for item in value]
+    return [item if type(item) is str else _plain(item) for item in value]

@@ -27,6 +27,7 @@ def html_report(results: Results) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters.update(kind=lambda block: type(block).__name__, plot=_plot, captioned=_captioned)
+    environment.globals.update(zip=zip)
     page = environment.get_template("report.html").render(
         document=document, paper=paper, plotly=Markup(get_plotlyjs())
     )

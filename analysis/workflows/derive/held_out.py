@@ -77,7 +77,10 @@ def _classify_folds(fitted: Fitted, part: GroupFit, fold: Rows, level: Levels, t
     """Fill in `level` for the part's rows. Returns the folds that lack a threshold and stay missing."""
     fitter = part.fitter
     own = fold[fitter.people]
-    fit = fitter.fit_without(own, tick)
+    if part.jackknifed and len(np.unique(own)) == len(own):  # Its intervals took these very fits.
+        fit = {name: draws[np.argsort(own)] for name, draws in part.draws.items()}
+    else:
+        fit = fitter.fit_without(own, tick)
     members, skipped = pd.Series(fitter.rows).groupby(own[fitter.who]).indices, set()
     for position, number in enumerate(np.unique(own).tolist()):
         rows = members[number]
