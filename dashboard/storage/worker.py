@@ -31,7 +31,12 @@ from dashboard.wording import on_screen
 _LOOK_S = 0.1
 _BEAT_S = 0.5
 _GRACE_S = 1.5
-_PRELOADED = ("analysis.workflows.run", "analysis.workflows.derive", "analysis.workflows.free_living.run")
+_PRELOADED = (
+    "dashboard.storage.tasks.analysis",
+    "analysis.workflows.derive",
+    "analysis.workflows.free_living.run",
+    "sqlalchemy.dialects.sqlite",
+)
 log = logging.getLogger(__name__)
 
 
