@@ -2,7 +2,7 @@
 
     python benchmarks/responsiveness.py [--baseline FOLDER] [--spades FILE] [--only WORD ...]
 
-It takes about six minutes, and needs Chromium and the SPADES table. Both releases run on this Python.
+It takes about ten minutes, and needs Chromium and the SPADES table. Both releases run on this Python.
 """
 
 import argparse
@@ -110,17 +110,12 @@ class Bench:
             return statistics.median(browsing.tick_sets(page, study, TICKED))
 
     def example(self, release: Release) -> float:
-        def once() -> float:
-            with self.dashboard(release) as (page, server):
-                return browsing.open_example(page, server)
-
-        return statistics.median(once() for _ in range(3))
+        with self.dashboard(release) as (page, server):
+            return browsing.open_example(page, server)
 
     def cold_run(self, release: Release) -> float:
         settings = self.settings(2, self.old.step("hip_sets"))
-        return statistics.median(
-            release.step("run", settings, str(self.spades.parent))["seconds"] for _ in range(3)
-        )
+        return release.step("run", settings, str(self.spades.parent))["seconds"]
 
     def all_sets(self, release: Release) -> float | None:
         if release is self.old:
@@ -131,7 +126,7 @@ class Bench:
 
     def rows(self, release: Release) -> float:
         scaling.write_study(self.folder, 100_000)
-        return statistics.median(scaling.measure(self.folder, CUTLAB, release.tree)[0] for _ in range(3))
+        return scaling.measure(self.folder, CUTLAB, release.tree)[0]
 
     def memory(self, release: Release) -> float:
         if not (self.folder / "single").exists():
@@ -157,6 +152,8 @@ STEPS = {
     "memory": ("1,000 person-weeks in one table, peak memory", "MB"),
     "viewers": ("Accuracy screen with 20 viewers, 95th percentile", "s"),
 }
+# The machine's speed drifts, so the two releases take turns at these. The other steps repeat themselves.
+TURNS = {"example": 7, "cold_run": 7, "rows": 7}
 
 
 def checked_out(folder: Path) -> Path:
@@ -191,7 +188,10 @@ def main() -> None:
         print("| Work | 0.1.0 | Today | Ratio |\n|---|--:|--:|--:|")
         for step in options.only:
             (label, unit), measure = STEPS[step], getattr(bench, step)
-            before, now = None if options.today else measure(old), measure(today)
+            turns = [
+                (None if options.today else measure(old), measure(today)) for _ in range(TURNS.get(step, 1))
+            ]
+            before, now = (side[0] and statistics.median(side) for side in zip(*turns, strict=True))
             cells = [
                 "–" if each is None else f"{each:,.{2 * (unit == 's')}f} {unit}" for each in (before, now)
             ]

@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from analysis.stats.auc import Placements, delong_test, left_out_auc, weighted_auc
 from analysis.stats.estimate import Estimate, undefined
@@ -87,8 +86,7 @@ def _add_curve(key: Key, curve: Curve, out: ResultsBuilder) -> None:
     estimate = out.intervals.estimate(curve.areas, curve.sizes, SHARE)
     out.add([key.row("auc", estimate, out.intervals.method.capitalize())])
     out.add([key.row("auc_independent", Estimate(area, *curve.placements.interval()), _DELONG)])
-    points = pd.DataFrame(asdict(roc_curve(curve.tally)))
-    out.detail("roc_curves", points.assign(measure=key.measure, target=key.target))
+    out.detail("roc_curves", {**asdict(roc_curve(curve.tally)), "measure": key.measure, "target": key.target})
     if area < 0.5 and not estimate.high >= 0.5:
         text = f"Its AUC for {key.target} intensity is below 0.5: the harder rows read lower than the rest."
         out.caution(text, SECTION, key.measure)

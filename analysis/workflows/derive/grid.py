@@ -5,9 +5,9 @@ level lie at or above it. A confusion matrix is then a few subtractions, which i
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from analysis.stats.kappa import weighted_kappa
 from analysis.study.facts import GridFacts
@@ -40,7 +40,7 @@ def add_grid(sample: Sample, measure: str, derived: list[Bound], out: ResultsBui
     known = [bound for each in out.sets if each.measure == measure for bound in each.bounds.values()]
     grid = np.unique([values.min(), *map(_least_passing, [*known, *derived]), *_round_values(values)])
     passed = np.searchsorted(grid - np.abs(grid) * ROUNDING, values, side="right") - 1
-    frame = pd.DataFrame({"measure": measure, "threshold": grid})
+    frame: dict[str, Any] = {"measure": measure, "threshold": grid}
     for code in _ALL_LEVELS:
         here = level == code
         for name, amounts in (("rows", None), ("seconds", seconds[here])):

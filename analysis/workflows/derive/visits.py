@@ -1,6 +1,6 @@
 """Paired comparisons of the raw values: one visit against another, and one wear site against another."""
 
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,9 @@ from analysis.stats.paired import Differences
 from analysis.study.derivation import Retest
 from analysis.study.facts import RetestFacts, SiteFacts
 from analysis.study.results import Key, ResultsBuilder, Row, versus
+from analysis.workflows.common.activity_means import ActivityMeans
 from analysis.workflows.common.agreement import limit_rows
-from analysis.workflows.common.sample import Array, Sample
+from analysis.workflows.common.sample import Array, Rows, Sample
 from analysis.workflows.derive.plans import SECTION
 
 
@@ -28,8 +29,11 @@ def compare_visits(retest: Retest, sample: Sample, out: ResultsBuilder) -> None:
         raise sample.table.error(f"its visits are {listed(visits)}. {remedy}", column=retest.visit)
     at_first, at_second = (sample.select({retest.visit: [visit]}) for visit in visits)
     series = sample.values if sample.truth.mets is None else {**sample.values, "": sample.truth.mets}
+    means = ActivityMeans(sample)
     for measure, values in series.items():
-        pairs = _pairs(sample, np.where(at_first, values, np.nan), np.where(at_second, values, np.nan))
+        first, second = means.of(values, at_first), means.of(values, at_second)
+        every = pd.DataFrame({"who": means.who, "first": first, "second": second})
+        pairs = every[means.activity >= 0].dropna()
         key = Key("validation", measure)
         if pairs.empty:
             reason = "Nobody has a value for the same activity at both visits."
@@ -37,8 +41,8 @@ def compare_visits(retest: Retest, sample: Sample, out: ResultsBuilder) -> None:
             out.caution(reason, SECTION, measure, remedy="Are the ids the same at both?")
             continue
         out.add(_retest_rows(key, pairs))
-        for group, some in _per_activity(sample, pairs).items():
-            out.add(_retest_rows(key.at(group=group), some))
+        for group, some in _per_activity(sample, means, first, second).items():
+            out.add(_retest_rows(key.at(group=group), every.iloc[some]))
         who = [sample.participants[code] for code in pairs["who"]]
         points = pd.DataFrame({"participant": who, "reference": pairs["first"], "estimate": pairs["second"]})
         out.detail("retest_pairs", points.assign(measure=measure))
@@ -67,25 +71,19 @@ def compare_sites(sample: Sample, out: ResultsBuilder) -> None:
     """A paired t test per activity between every two measures of one metric, in the earlier one's unit."""
     if sample.activity is None:
         return
+    means = ActivityMeans(sample)
     for earlier, later in combinations(sample.measures.values(), 2):
         if earlier.metric != later.metric or earlier.metric == "other":
             continue
         first, second = sample.values[earlier.name], sample.values[later.name] * float(later.ratio(earlier))
-        both = np.where(np.isnan(first + second), np.nan, 1)
-        for group, some in _per_activity(sample, _pairs(sample, first * both, second * both)).items():
+        first, second = (means.of(values, ~np.isnan(first + second)) for values in (first, second))
+        for group, some in _per_activity(sample, means, first, second).items():
             key = Key("validation", versus(later.name, earlier.name), group=group, participants=len(some))
-            differences = Differences.between(some["second"].to_numpy(), some["first"].to_numpy())
+            differences = Differences.between(second[some], first[some])
             out.add([key.row("site_difference", differences.interval(), "Participants' means; t interval")])
             out.add([key.row("site_difference_p", differences.p_value(), "Paired t test")])
         out.facts.sites = out.facts.sites or SiteFacts(activities=_activities(sample))
         out.facts.sites.pairs.append((earlier.name, later.name))
-
-
-def _pairs(sample: Sample, first: Array, second: Array) -> pd.DataFrame:
-    """Both means for each participant and activity that has the two."""
-    activity = 0 if sample.activity is None else sample.activity.codes
-    rows = pd.DataFrame({"who": sample.participant, "activity": activity, "first": first, "second": second})
-    return rows[rows["activity"] >= 0].groupby(["who", "activity"], as_index=False).mean().dropna()
 
 
 def _activities(sample: Sample) -> list[str]:
@@ -93,6 +91,8 @@ def _activities(sample: Sample) -> list[str]:
     return list(sample.groups[sample.calibration.activity]) if sample.calibration.activity else []
 
 
-def _per_activity(sample: Sample, pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    groups = _activities(sample)
-    return {groups[code]: some for code, some in pairs.groupby("activity")} if groups else {}
+def _per_activity(sample: Sample, means: ActivityMeans, first: Array, second: Array) -> dict[str, Rows]:
+    """For each activity, the places of those who have both means in it."""
+    both = ~np.isnan(first + second)
+    places = (np.flatnonzero(both & (means.activity == code)) for code in count())
+    return {group: some for group, some in zip(_activities(sample), places, strict=False) if len(some)}

@@ -3,13 +3,13 @@
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from analysis.stats.correlation import pearson
 from analysis.study.facts import Scored
 from analysis.study.intensities import shared
 from analysis.study.results import Key, ResultsBuilder, versus
 from analysis.study.row_arrays import RowArrays
+from analysis.workflows.common.activity_means import ActivityMeans
 from analysis.workflows.common.agreement import repeated_rows
 from analysis.workflows.common.sample import Sample
 from analysis.workflows.validate.prediction import Confusions, Prediction, stacks
@@ -19,27 +19,21 @@ from analysis.workflows.validate.scoring import add_minutes_agreement, minutes_r
 
 def compare_measures(sample: Sample, out: ResultsBuilder) -> None:
     """Correlate every two measures; where they share a metric, also give their limits of agreement."""
+    means = ActivityMeans(sample)
     for earlier, later in combinations(sample.measures.values(), 2):
-        rows = np.flatnonzero(~np.isnan(sample.values[earlier.name] + sample.values[later.name]))
-        first, second, who = (
-            sample.values[earlier.name][rows],
-            sample.values[later.name][rows],
-            sample.participant[rows],
-        )
-        key = Key(
-            "validation", versus(later.name, earlier.name), participants=len(np.unique(who)), rows=len(rows)
-        )
-        correlation = pearson(first, second, who, out.intervals)
+        first, second, who = sample.values[earlier.name], sample.values[later.name], sample.participant
+        both = ~np.isnan(first + second)
+        size = {"participants": len(np.unique(who[both])), "rows": int(both.sum())}
+        key = Key("validation", versus(later.name, earlier.name)).at(**size)
+        correlation = pearson(first[both], second[both], who[both], out.intervals)
         out.add([key.row("pearson_r", correlation, out.intervals.method.capitalize())])
-        if earlier.metric != later.metric or earlier.metric == "other" or not len(rows):
+        if earlier.metric != later.metric or earlier.metric == "other" or not both.any():
             continue
-        pairs = pd.DataFrame({"who": who, "first": first, "second": second * float(later.ratio(earlier))})
+        second = second * float(later.ratio(earlier))
         if sample.activity is not None:
-            pairs = pairs.assign(activity=sample.activity.codes[rows])
-            pairs = pairs.groupby(["who", "activity"], as_index=False).mean()
-        out.add(
-            repeated_rows(key, pairs["second"].to_numpy(), pairs["first"].to_numpy(), pairs["who"].to_numpy())
-        )
+            first, second, who = means.of(first, both), means.of(second, both), means.who
+            both = ~np.isnan(first)
+        out.add(repeated_rows(key, second[both], first[both], who[both]))
 
 
 def compare_sets(predictions: list[Prediction], out: ResultsBuilder) -> None:

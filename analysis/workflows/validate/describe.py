@@ -12,6 +12,7 @@ from analysis.study.facts import SampleFacts
 from analysis.study.intensities import class_codes, class_label, classes
 from analysis.study.results import Key, ResultsBuilder, Row
 from analysis.terms.ids import people_behind, unlike_the_others
+from analysis.workflows.common.activity_means import ActivityMeans
 from analysis.workflows.common.characteristics import traits_of
 from analysis.workflows.common.columns import Array, clock_seconds
 from analysis.workflows.common.people import FEWEST, describe_people
@@ -102,21 +103,23 @@ def _add_mets_by_group(sample: Sample, out: ResultsBuilder) -> None:
 
 def _add_points(sample: Sample, out: ResultsBuilder) -> None:
     """Points to draw: each person's mean in each activity, or else the rows; thinned evenly if many."""
-    mets = sample.truth.mets
+    truth, people, means = sample.truth, np.array(sample.participants, object), ActivityMeans(sample)
+    mets = np.full(len(sample), np.nan) if truth.mets is None else truth.mets
     for name, values in sample.values.items():
-        frame = pd.DataFrame(
-            {
-                "participant": pd.Categorical.from_codes(sample.participant, pd.Index(sample.participants)),
-                "activity": "" if sample.activity is None else sample.activity,
-                "value": values,
-                "mets": np.nan if mets is None else mets,
-                "level": sample.truth.level,
-            }
-        ).dropna(subset="value")
-        if sample.activity is not None:
-            means = {"value": "mean", "mets": "mean", "level": "median"}
-            frame = frame.groupby(["participant", "activity"], observed=True, as_index=False).agg(means)
-        out.detail("sample_points", frame.iloc[:: len(frame) // _MOST_POINTS + 1].assign(measure=name))
+        known = ~np.isnan(values)
+        if sample.activity is None:
+            who, shown, activity = sample.participant, known, np.full(len(sample), "", object)
+            points = {"value": values, "mets": mets, "level": truth.level}
+        else:
+            points = {"value": means.of(values), "mets": means.of(mets, known)}
+            points["level"] = means.median_level(truth.level, known)
+            who, shown = means.who, ~np.isnan(points["value"]) & (means.activity >= 0)
+            activity = np.array([*sample.activity.categories, ""], object)[means.activity]
+        kept = np.flatnonzero(shown)[:: shown.sum() // _MOST_POINTS + 1]
+        labels = {"participant": people[who[kept]], "activity": activity[kept]}
+        out.detail(
+            "sample_points", {**labels, **{key: each[kept] for key, each in points.items()}, "measure": name}
+        )
 
 
 def _check_sample(sample: Sample, out: ResultsBuilder) -> None:
@@ -160,19 +163,22 @@ def _check_sample(sample: Sample, out: ResultsBuilder) -> None:
 def _check_measures(sample: Sample, out: ResultsBuilder) -> None:
     people = np.array(sample.participants, dtype=object)
     for name, values in sample.values.items():
-        rows = pd.DataFrame({"value": values, "level": sample.truth.level, "who": sample.participant})
-        each = rows.dropna().groupby("who")
-        spread, sizes = each.max() - each.min(), each.size()
-        if len(lacking := np.delete(people, sizes.index)):
+        known = ~np.isnan(values)
+        who = sample.participant[known]
+        sizes = np.bincount(who, minlength=len(people))
+        (least, tops), (lightest, hardest) = (
+            _extremes(each[known].astype(float), who, len(people)) for each in (values, sample.truth.level)
+        )
+        if len(lacking := people[sizes == 0]):
             text = "Some participants have no value at all, so its results rest on the others."
             out.caution(text, about=name, participants=sorted(lacking))
         # g beside mg: among people who moved, the highest values are some thousand times apart.
-        tops = each["value"].max()[(each["level"].max() > 0) & (spread["value"] > 0)]
-        if len(low := tops.index[tops < tops.quantile(0.9) / _OTHER_UNIT]):
+        moved = (hardest > 0) & (tops > least)
+        if moved.any() and (low := moved & (tops < np.quantile(tops[moved], 0.9) / _OTHER_UNIT)).any():
             text = "Some participants' values are hundreds of times smaller than the others', as g beside mg."
             remedy = "Their rows are kept. Check the unit, and give everyone the same one."
             out.caution(text, about=name, participants=sorted(people[low]), remedy=remedy)
-        if len(flat := sizes.index[(spread["value"] == 0) & (spread["level"] > 1) & (sizes >= _FLAT_ROWS)]):
+        if (flat := (tops == least) & (hardest - lightest > 1) & (sizes >= _FLAT_ROWS)).any():
             text = (
                 "Some participants have one and the same value at every intensity. Their rows are kept; "
                 "check that the device was recording."
@@ -185,6 +191,14 @@ def _check_measures(sample: Sample, out: ResultsBuilder) -> None:
                 remedy="Was one recording used twice?",
                 kind="copy",
             )
+
+
+def _extremes(values: Array, who: Rows, people: int) -> tuple[Array, Array]:
+    """Each participant's lowest and highest value."""
+    lowest, highest = np.full(people, np.inf), np.full(people, -np.inf)
+    np.minimum.at(lowest, who, values)
+    np.maximum.at(highest, who, values)
+    return lowest, highest
 
 
 def _check_groups(sample: Sample, out: ResultsBuilder) -> None:

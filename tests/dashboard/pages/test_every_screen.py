@@ -59,6 +59,12 @@ def test_the_home_page_and_an_empty_study(server, page):
         check(page)
 
 
+def test_plotly_is_there_before_a_figure_needs_it(server, page):
+    page.goto(server)
+    page.wait_for_function("() => window.Plotly")
+    assert page.locator(".js-plotly-plot").count() == 0
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example(server, page, name):
     example = EXAMPLES[name]

@@ -112,3 +112,17 @@ def test_participants_in_another_unit_are_named(lab, analyse):
     results = analyse(lab.assign(hip=lab.hip.mask(lab["id"].isin(["P2", "P7"]), lab.hip / 1000)))
     assert [one.participants for one in results.cautions if one.about == "hip"] == [("P2", "P7")]
     assert "g beside mg" in said(results)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_means_by_activity_equal_pandas_whatever_is_missing(lab, analyse, seed):
+    random = np.random.default_rng(seed)
+    lab = lab.sample(frac=0.8, random_state=seed).assign(mets=lambda rows: random.uniform(1, 8, len(rows)))
+    for column in ("activity", "hip", "wrist"):
+        lab[column] = lab[column].mask(random.random(len(lab)) < 0.3)
+    lab["level"] = np.searchsorted([1.5, 3, 6], lab.mets)
+    points = analyse(lab).detail("sample_points").set_index(["measure", "participant", "activity"])
+    for measure in ("hip", "wrist"):
+        groups = lab.dropna(subset=measure).groupby(["id", "activity"])
+        expected = groups.agg({measure: "mean", "mets": "mean", "level": "median"})
+        assert points.loc[measure].sort_index().to_numpy() == pytest.approx(expected.to_numpy())
