@@ -23,6 +23,14 @@ class Entries:
         edges: The first entry of each block, which is also the first of a value; then the number of entries.
         above: Each participant's rows at or above each edge, in shape (edges, 2, participants).
         starts_value: For each step through each block, whether a value begins there.
+
+    Two people take turns to read 0 to 7, and rows from 5 up are positive. The second block begins at 6,
+    from where each of them has one positive row and no negative one:
+
+    >>> tally = Tally.of(np.arange(8.0), np.arange(8) >= 5, np.arange(8) % 2, 2)
+    >>> entries = Entries(tally, tally.positives + tally.negatives)
+    >>> entries.edges.tolist(), entries.above[1].tolist()
+    ([0, 6, 8], [[1.0, 1.0], [0.0, 0.0]])
     """
 
     def __init__(self, tally: Tally, observed: csr_array) -> None:
