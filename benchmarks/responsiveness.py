@@ -2,7 +2,7 @@
 
     python benchmarks/responsiveness.py [--baseline FOLDER] [--spades FILE] [--only WORD ...]
 
-It takes about ten minutes, and needs Chromium and the SPADES table. Both releases run on this Python.
+It takes about a quarter of an hour, and needs Chromium and the SPADES table. Both releases run on this Python.
 """
 
 import argparse
@@ -152,8 +152,8 @@ STEPS = {
     "memory": ("1,000 person-weeks in one table, peak memory", "MB"),
     "viewers": ("Accuracy screen with 20 viewers, 95th percentile", "s"),
 }
-# The machine's speed drifts, so the two releases take turns at these. The other steps repeat themselves.
-TURNS = {"example": 7, "cold_run": 7, "rows": 7}
+# The machine's speed drifts, so the two releases take turns.
+TURNS = {"tick": 3, "viewers": 3, "example": 7, "cold_run": 7, "rows": 7}
 
 
 def checked_out(folder: Path) -> Path:

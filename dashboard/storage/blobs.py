@@ -58,9 +58,8 @@ def read(database: Database, blob_id: str, size: int) -> Iterator[bytes]:
     """The content, chunk by chunk. It never ends early in silence."""
     position = 0
     while size > 0:
-        row = database.row(
-            sa.select(chunks.c.data).where(chunks.c.blob_id == blob_id, chunks.c.position == position)
-        )
+        query = sa.select(chunks.c.data).where(chunks.c.blob_id == blob_id, chunks.c.position == position)
+        row = database.row(query.execution_options(binary=True))
         if row is None:
             raise CutlabError("A file was removed or replaced while it was being read. Reload the page.")
         yield row.data

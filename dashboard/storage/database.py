@@ -128,7 +128,7 @@ def _postgresql_engine(text: str) -> sa.Engine:
             "DATABASE_URL must name a PostgreSQL database, as in postgresql://user:password@host/name. "
             "Unset it to keep studies in SQLite."
         )
-    return sa.create_engine(
+    engine = sa.create_engine(
         url.set(drivername="postgresql+psycopg"),
         # Prepared statements do not survive the connection poolers that hosts put in front.
         connect_args={"connect_timeout": 20, "prepare_threshold": None},
@@ -136,6 +136,15 @@ def _postgresql_engine(text: str) -> sa.Engine:
         pool_pre_ping=True,
         hide_parameters=True,
     )
+    sa.event.listen(engine, "do_execute", _execute_as_binary)
+    return engine
+
+
+def _execute_as_binary(cursor: Any, statement: str, parameters: Any, context: Any) -> bool:
+    """A query with the option `binary` gets its bytes as they are. PostgreSQL would spell them in hex."""
+    if wanted := bool(context and context.execution_options.get("binary")):
+        cursor.execute(statement, parameters, binary=True)
+    return wanted
 
 
 def _sqlite_engine(path: Path) -> sa.Engine:
