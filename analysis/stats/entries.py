@@ -97,14 +97,7 @@ def narrowed(numbers: Floats, largest_sum: float) -> NDArray[np.floating]:
 
 
 def _rows(tally: Tally, observed: csr_array) -> NDArray[np.floating]:
-    """Each entry's positive and negative rows."""
-    places, rows = _places(observed), np.empty((2, observed.nnz))
-    for own, side in zip(rows, (tally.positives, tally.negatives), strict=True):
-        own[:] = np.bincount(np.searchsorted(places, _places(side)), side.data, len(own) + 1)[:-1]
+    """Each entry's positive and negative rows. An imaginary part keeps the cells in which a side has none."""
+    every = observed * 1j
+    rows = np.array([(every + side).data.real for side in (tally.positives, tally.negatives)])
     return narrowed(rows, rows.sum())
-
-
-def _places(counts: csr_array) -> Codes:
-    """Each stored cell's place in the whole matrix, counting along its rows."""
-    values, participants = counts.shape
-    return np.repeat(np.arange(values) * participants, np.diff(counts.indptr)) + counts.indices

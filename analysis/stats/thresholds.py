@@ -193,7 +193,7 @@ class ThresholdSearch:
             scores[entries.edges[edges[:-1], None] > last] = -np.inf
             reached = np.maximum(reached, scores.max(axis=0, initial=-np.inf))
             promising = criterion.most_between(lower, upper) >= np.maximum(reached, -np.finfo(float).max)
-            promising[~np.isin(edges[:-1], blocks)] = False
+            promising[np.diff(edges) > stride] = False  # What an earlier pass ruled out.
             blocks = edges[:-1][promising.any(axis=1)]
         which, places = np.nonzero(promising.T)
         return which, edges[places], np.array([true[places, which], false[places, which]]), reached

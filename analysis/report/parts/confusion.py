@@ -42,10 +42,11 @@ def _behind(results: Results, key: Key, classes: Sequence[str], row: int, column
         frame = detail_of(results, f"cells_by_{name}", at)
         if frame is None:
             continue
-        labels, sizes = frame[name].to_numpy(object, na_value="(none)"), frame["rows"].tolist()
-        top = sorted(zip(labels, sizes, strict=True), key=lambda pair: -pair[1])[:_MOST_BEHIND]
+        labels, sizes = frame[name].to_numpy(object, na_value="(none)"), frame["rows"].to_numpy()
+        top = (-sizes).argsort(stable=True)[:_MOST_BEHIND]
         rows: list[list[Cell | str]] = [
-            [label, Cell(f"{count:,}", count), f"{count / total:.0%}"] for label, count in top
+            [label, Cell(f"{count:,}", count), f"{count / total:.0%}"]
+            for label, count in zip(labels[top], sizes[top].tolist(), strict=True)
         ]
         columns = [Column(name.capitalize()), Column("Rows", numeric=True), Column("Share", numeric=True)]
         note = f"The largest {len(top)} of {len(frame):,}." if len(top) < len(frame) else ""

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
+from pydantic import TypeAdapter
 
 from analysis.report.document import build_document
 from analysis.report.manuscript import Item, arrange
@@ -14,6 +15,7 @@ from analysis.report.parts.blocks import Block, Figure, Matrix, Table
 from analysis.study.results import Results
 
 TEMPLATES = Path(__file__).parent / "templates"
+_JSON: TypeAdapter[Any] = TypeAdapter(Any)
 
 
 def html_report(results: Results) -> bytes:
@@ -27,6 +29,8 @@ def html_report(results: Results) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters.update(kind=lambda block: type(block).__name__, plot=_plot, captioned=_captioned)
+    # Python's own JSON writer takes several times as long over the figures' points.
+    environment.policies["json.dumps_function"] = lambda value, **_: _JSON.dump_json(value).decode()
     environment.globals.update(zip=zip)
     page = environment.get_template("report.html").render(
         document=document, paper=paper, plotly=Markup(get_plotlyjs())

@@ -190,7 +190,7 @@ def _scatter(results: Results, measure: Measure) -> Plot:
             marker={"color": theme.CLASS_COLOURS[name], "size": 6, "opacity": 0.6},
             text=[
                 theme.plain(f"Participant {who} {what}")
-                for who, what in zip(part["participant"], part["activity"].fillna(""), strict=True)
+                for who, what in part[["participant", "activity"]].to_numpy(object, na_value="").tolist()
             ],
             hovertemplate="%{text}<br>%{x:.4~g}, %{y:.3~g}<extra></extra>",
         )
