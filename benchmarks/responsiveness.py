@@ -2,7 +2,7 @@
 
     python benchmarks/responsiveness.py [--baseline FOLDER] [--spades FILE] [--only WORD ...]
 
-It takes about a quarter of an hour, and needs Chromium and the SPADES table. Both releases run on this Python.
+It takes about 15 minutes, and needs Chromium and the SPADES table. Both releases run on this Python.
 """
 
 import argparse
