@@ -1,7 +1,7 @@
 """What a person touches: the command line and the web application.
 
 These run in processes of their own, which are tuned here before any library loads. Together that spares a
-run a fifth of its time. `analysis` leaves such choices to the program that imports it.
+run up to a fifth of its time. `analysis` leaves such choices to the program that imports it.
 """
 
 import os
