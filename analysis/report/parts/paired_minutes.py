@@ -178,7 +178,7 @@ def bland_altman_figure(
             figure.add_hline(value, line=line, layer="below")
             figure.add_annotation(x=1, xref="paper", xanchor="left", y=value, text=text, showarrow=False)
     if not (percent or suffix) and has_trend(results, key):
-        _add_sloped_limits(figure, results, key, np.array([means.min(), means.max()]))
+        _add_sloped_limits(figure, results, key, np.array([np.nanmin(means), np.nanmax(means)]))
     return figure
 
 
