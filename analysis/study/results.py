@@ -38,6 +38,7 @@ DETAILS: dict[str, Level] = {
     **dict.fromkeys(("prepare_activities", "prepare_signals"), "row"),
     **dict.fromkeys(("cells_by_activity", "roc_curves", "threshold_grid", "free_living_curve"), "summary"),
     "free_living_contrast": "summary",
+    "random_points": "row",
     **dict.fromkeys(("minutes", "cells_by_participant", "free_living_people"), "participant"),
     **dict.fromkeys(("free_living_excluded", "free_living_files", "free_living_groups"), "participant"),
     **dict.fromkeys(("sample_points", "regression_points", "residual_means", "retest_pairs"), "row"),

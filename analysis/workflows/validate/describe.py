@@ -102,7 +102,7 @@ def _add_mets_by_group(sample: Sample, out: ResultsBuilder) -> None:
 
 
 def _add_points(sample: Sample, out: ResultsBuilder) -> None:
-    """Points to draw: each person's mean in each activity, or else the rows; thinned evenly if many."""
+    """Points to draw: each person's mean in each activity, or else the rows; thinned if many."""
     truth, people, means = sample.truth, np.array(sample.participants, object), ActivityMeans(sample)
     mets = np.full(len(sample), np.nan) if truth.mets is None else truth.mets
     for name, values in sample.values.items():
@@ -115,11 +115,16 @@ def _add_points(sample: Sample, out: ResultsBuilder) -> None:
             points["level"] = means.median_level(truth.level, known)
             who, shown = means.who, ~np.isnan(points["value"]) & (means.activity >= 0)
             activity = np.array([*sample.activity.categories, ""], object)[means.activity]
-        kept = np.flatnonzero(shown)[:: shown.sum() // _MOST_POINTS + 1]
-        labels = {"participant": people[who[kept]], "activity": activity[kept]}
-        out.detail(
-            "sample_points", {**labels, **{key: each[kept] for key, each in points.items()}, "measure": name}
-        )
+        places = np.flatnonzero(shown)
+        tables = {"sample_points": places[:: len(places) // _MOST_POINTS + 1]}
+        if len(places) >= _MOST_POINTS:
+            # Even steps can fall in with the protocol and miss whole activities. Stored bundles hold them.
+            tables["random_points"] = np.sort(np.random.default_rng(0).choice(places, _MOST_POINTS, False))
+        for table, kept in tables.items():
+            labels = {"participant": people[who[kept]], "activity": activity[kept]}
+            out.detail(
+                table, {**labels, **{key: each[kept] for key, each in points.items()}, "measure": name}
+            )
 
 
 def _check_sample(sample: Sample, out: ResultsBuilder) -> None:

@@ -176,8 +176,8 @@ def _mets_figure(results: Results, criterion: Criterion) -> Plot:
 
 
 def _scatter(results: Results, measure: Measure) -> Plot:
-    points = results.details["sample_points"].frame
-    points = points[points["measure"] == measure.name]
+    tables = (results.detail(name, measure=measure.name) for name in ("random_points", "sample_points"))
+    points = max((table for table in tables if table is not None), key=len)
     in_mets = points["mets"].notna().any()
     figure = theme.figure(measure.label, "Intensity (METs)" if in_mets else "Observed class", height=420)
     for name in _sample(results).classes:

@@ -1,10 +1,13 @@
 """Long tables whose sites do not line up, and samples with gaps: the right number, or a caution."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from analysis import InputError, make_study, run_study
+from analysis.report.sections.data import _scatter
 
 
 def said(results):
@@ -126,3 +129,15 @@ def test_means_by_activity_equal_pandas_whatever_is_missing(lab, analyse, seed):
         groups = lab.dropna(subset=measure).groupby(["id", "activity"])
         expected = groups.agg({measure: "mean", "mets": "mean", "level": "median"})
         assert points.loc[measure].sort_index().to_numpy() == pytest.approx(expected.to_numpy())
+
+
+def test_a_thinned_figure_shows_every_activity(analyse):
+    """Simulated. With 3,200 pairs, every second one would be the same two of the four activities."""
+    mets = {"Lying": 1.0, "Dusting": 2.0, "Walking": 4.0, "Running": 8.0}
+    table = pd.DataFrame(list(product(range(800), mets)), columns=["id", "activity"])
+    table["mets"] = table.activity.map(mets)
+    noise = np.random.default_rng(0).uniform(10, 30, (2, len(table)))
+    results = analyse(table.assign(hip=table.mets * noise[0], wrist=table.mets * noise[1]))
+    traces = _scatter(results, results.study.measures[0]).spec["data"]
+    assert [set(trace["y"]) for trace in traces] == [{value} for value in mets.values()]
+    assert [len(trace["y"]) for trace in traces] == pytest.approx([750] * 4, abs=40)
