@@ -13,8 +13,7 @@ KEYS = ("answer", "data", "cutpoints", "accuracy", "agreement", "derive", "free_
 
 
 def build_section(key: str, results: Results) -> Section | None:
-    # Free living has many modules, which most studies need not load.
-    if key not in KEYS or (key == "free_living" and not results.study.free_living):
+    if key not in KEYS:
         return None
     section: Section | None = import_module(f"{__name__}.{key}").section(results)
     return section

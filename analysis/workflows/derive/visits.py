@@ -1,6 +1,6 @@
 """Paired comparisons of the raw values: one visit against another, and one wear site against another."""
 
-from itertools import combinations, count
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -94,5 +94,8 @@ def _activities(sample: Sample) -> list[str]:
 def _per_activity(sample: Sample, means: ActivityMeans, first: Array, second: Array) -> dict[str, Rows]:
     """For each activity, the places of those who have both means in it."""
     both = ~np.isnan(first + second)
-    places = (np.flatnonzero(both & (means.activity == code)) for code in count())
-    return {group: some for group, some in zip(_activities(sample), places, strict=False) if len(some)}
+    return {
+        group: places
+        for code, group in enumerate(_activities(sample))
+        if len(places := np.flatnonzero(both & (means.activity == code)))
+    }

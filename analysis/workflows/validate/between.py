@@ -23,11 +23,11 @@ def compare_measures(sample: Sample, out: ResultsBuilder) -> None:
     for earlier, later in combinations(sample.measures.values(), 2):
         first, second, who = sample.values[earlier.name], sample.values[later.name], sample.participant
         both = ~np.isnan(first + second)
-        size = {"participants": len(np.unique(who[both])), "rows": int(both.sum())}
-        key = Key("validation", versus(later.name, earlier.name)).at(**size)
+        people, rows = len(np.unique(who[both])), int(both.sum())
+        key = Key("validation", versus(later.name, earlier.name), participants=people, rows=rows)
         correlation = pearson(first[both], second[both], who[both], out.intervals)
         out.add([key.row("pearson_r", correlation, out.intervals.method.capitalize())])
-        if earlier.metric != later.metric or earlier.metric == "other" or not both.any():
+        if earlier.metric != later.metric or earlier.metric == "other" or not rows:
             continue
         second = second * float(later.ratio(earlier))
         if sample.activity is not None:
