@@ -32,6 +32,7 @@
       const request = new XMLHttpRequest();
       request.open("PUT", `${url}/upload?${new URLSearchParams({ kind, name: paths.get(file) || file.name })}`);
       request.setRequestHeader("X-Cutlab", "1");
+      request.setRequestHeader("X-Cutlab-Waits", "1");
       request.responseType = "json";
       request.upload.onprogress = (event) => onProgress(event.loaded);
       request.onloadend = () => resolve(request.response || { error: `${file.name}: the upload did not arrive. Try again.` });

@@ -44,6 +44,8 @@ class Browser:
 
     def fetch(self, path: str, body: str | None = None) -> bytes:
         headers = self.headers | {"Content-Type": "application/json"}
+        if path == "/_dash-update-component":
+            headers["X-Cutlab-Waits"] = "1"  # As assets/patience.js does.
         request = urllib.request.Request(self.url + path, body.encode() if body else None, headers)
         with self.opener.open(request, timeout=120) as reply:
             return reply.read()

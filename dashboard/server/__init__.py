@@ -5,7 +5,7 @@ Screens reach a study only through `open_workspace`, and the list of studies onl
 
 from flask import Flask
 
-from dashboard.server import access, guards, headers, refusals, routes
+from dashboard.server import access, guards, headers, keep_alive, refusals, routes
 from dashboard.server.access import open_workspace, visitor
 from dashboard.storage import limits
 from dashboard.storage.database import Database
@@ -28,4 +28,5 @@ def install(app: Flask, *, hosted: bool) -> None:
     access.install(app, database, hosted)
     headers.install(app)
     refusals.install(app)
+    keep_alive.install(app)
     app.register_blueprint(routes.blueprint)

@@ -23,6 +23,12 @@ _PAGE_POLICY = (
     "form-action 'self'; frame-ancestors 'none'"
 )
 _OTHER_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox"
+# For JSON that is sent before the application has made its reply.
+FOR_JSON = _FIXED | {
+    "Content-Type": "application/json",
+    "Content-Security-Policy": _OTHER_POLICY,
+    "Cache-Control": "no-store",
+}
 
 
 def install(app: Flask) -> None:
