@@ -96,17 +96,15 @@ class NamedInputs(Inputs):
         self.files = files
 
     def _locate(self, name: str) -> Path:
-        if name not in set(self.files):
+        if name not in self.files:
             raise InputError(f'"{name}" is not among the files of this study.{suggest(name, self.files)}')
         return self.files[name]
 
     def _match(self, pattern: str) -> list[str]:
-        names = list(self.files)
-        return (
-            [pattern]
-            if pattern in names
-            else [name for name in names if _globbed(PurePosixPath(name).parts, PurePosixPath(pattern).parts)]
-        )
+        if pattern in self.files:
+            return [pattern]
+        wanted = PurePosixPath(pattern).parts
+        return [name for name in self.files if _globbed(PurePosixPath(name).parts, wanted)]
 
 
 def _globbed(name: tuple[str, ...], pattern: tuple[str, ...]) -> bool:

@@ -18,7 +18,7 @@ def place_uploads(workspace: Workspace, names: list[str]) -> str:
     if len(names) < 5 or "/" in first:  # Of many loose files, the first is named after one participant.
         workspace.rename(first.partition("/")[0].partition(".")[0][:300] or first[:300])
     if first.lower().endswith(".cutlab"):
-        workspace.add_file("bundle", first, workspace.path(first))
+        workspace.refile({first: "bundle"})
         return "check"
     settings = [name for name in names if name.lower().endswith(".toml")]
     # In a folder, the names of the uploads are not those that a study file has for them.
@@ -34,8 +34,7 @@ def place_uploads(workspace: Workspace, names: list[str]) -> str:
         adopt.adopt_files(workspace, names)
         return "data"
     diary = _diary_among(workspace, names) if names[1:] else None
-    for name in names:
-        workspace.add_file("diary" if name == diary else "epochs", name, workspace.path(name))
+    workspace.refile({name: "diary" if name == diary else "epochs" for name in names})
     if diary:
         with workspace.edit() as document:
             document.settings.setdefault("free_living", {})["sleep_log"] = diary

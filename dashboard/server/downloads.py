@@ -1,4 +1,4 @@
-"""The files made from a study's stored results. Each is made by a job, so no request lasts long."""
+"""The files made from a study. Each is made by a job, so no request lasts long."""
 
 import time
 from typing import Any
@@ -21,6 +21,9 @@ def named(workspace: Workspace, name: str, with_data: bool) -> tuple[str, str]:
         return exports.WITH_DATA if with_data else name, "application/zip"
     if name == exports.R_CHECK:
         return name, "application/zip"
+    if name == exports.LONG_TABLE:
+        workspace.require("editor")
+        return name, "text/csv"
     if name not in EXPORTS:
         raise InputError(f'There is no download called "{name}".{suggest(name, [*EXPORTS, exports.BUNDLE])}')
     return name, EXPORTS[name].media_type

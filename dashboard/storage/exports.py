@@ -11,6 +11,7 @@ from dashboard.storage.schema import exports as table
 
 BUNDLE, WITH_DATA = BUNDLES = ("study.cutlab", "study.cutlab+data")
 R_CHECK, SECOND_OPINION = "check.zip", "second_opinion.json"
+LONG_TABLE = "long_table.csv"  # It is made of the uploads, so it needs no results.
 
 
 def find(database: Database, study: Any, name: str) -> Any:

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO, Any
@@ -54,6 +54,9 @@ class Paths(Mapping[str, Path]):
     def __getitem__(self, name: str) -> Path:
         file = self._files[name]
         return cache.materialise(self._database, self._study_id, file.blob_id, file.size, name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._files
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._files)
@@ -153,6 +156,16 @@ def remove(database: Database, study: Any, name: str) -> None:
     if file := find(database, study.id, name):
         _drop(database, study.id, file)
         studies.update(database, study.id, files_digest=_toggled(study.files_digest, file))
+
+
+def refile(database: Database, study: Any, kinds: Mapping[str, str]) -> None:
+    """Give files, by name, another kind. No content is copied."""
+    before = [file for file in listing(database, study.id) if file.name in kinds]
+    after = [replace(file, kind=kinds[file.name]) for file in before]
+    for file in after:
+        this = files.update().where(files.c.study_id == study.id, files.c.name == file.name)
+        database.write(this.values(kind=file.kind))
+    studies.update(database, study.id, files_digest=_toggled(study.files_digest, *before, *after))
 
 
 def share(database: Database, shared: list[StoredFile], study_id: str) -> None:

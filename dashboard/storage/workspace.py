@@ -177,6 +177,11 @@ class Workspace:
             uploads.add(self.database, study, file, uploader)
         return file
 
+    def refile(self, kinds: dict[str, str]) -> None:
+        """Give uploads, by name, the kinds that they have turned out to be."""
+        with self.locked() as study:
+            uploads.refile(self.database, study, kinds)
+
     def remove_file(self, name: str) -> None:
         with self.locked() as study:
             uploads.remove(self.database, study, name)
@@ -220,7 +225,7 @@ class Workspace:
         if again or jobs.current(self.database, self.id, task) in (None, Job("done", 1.0, "Done")):
             with self.database.transaction():
                 self.row = studies.get(self.database, self.id, lock=True)
-                if saved_results.find(self.database, self.row) is None:
+                if name != exports.LONG_TABLE and saved_results.find(self.database, self.row) is None:
                     raise InputError(NO_RESULTS)
                 jobs.request(
                     self.database, self.row, task, None, bool(exports.find(self.database, self.row, name))

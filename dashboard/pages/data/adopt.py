@@ -1,45 +1,47 @@
 """Reading a study's calibration table for the screen, and making uploaded files into that table."""
 
 import json
+from collections import OrderedDict
 from contextlib import suppress
 from copy import copy
-from functools import lru_cache
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from analysis.examples import is_example_file
-from analysis.study.base import TableFormat
 from analysis.study.files import parse, read_toml
-from analysis.study.inputs import NamedInputs
-from analysis.study.layout import Layout, LayoutAnswers
+from analysis.study.layout import LayoutAnswers
 from dashboard.server import Workspace
+from dashboard.storage.calibration import read_calibration_table, table_format
 
 if TYPE_CHECKING:
     from analysis.readers.tables import Table
 
 MORE = "calibration-more"  # The kind of an upload that joins the files so far.
-_READING = "How the files are read"
+_TABLES_KEPT = 2
+_tables: OrderedDict[str, "Table"] = OrderedDict()  # By `_key`, with the latest last.
 
 
 def calibration_table(workspace: Workspace) -> "Table":
-    calibration = workspace.settings.get("calibration", {})
-    # An upload's path changes whenever its content does.
-    paths = tuple((name, workspace.path(name)) for name in _files_in(calibration))
-    table = copy(_read(paths, json.dumps([calibration.get("layout"), calibration.get("format", {})])))
+    if (table := _tables.get(_key(workspace))) is None:
+        table = read_calibration_table(workspace)
+    _keep(workspace, table)
+    table = copy(table)
     table.notes = list(table.notes)
     return table
 
 
-@lru_cache(maxsize=2)
-def _read(paths: tuple[tuple[str, Path], ...], settings: str) -> "Table":
-    from analysis.readers.layouts import read_calibration
+def _key(workspace: Workspace) -> str:
+    calibration = workspace.settings.get("calibration", {})
+    reading = [calibration.get("file"), calibration.get("layout"), calibration.get("format", {})]
+    return json.dumps([workspace.id, workspace.row.files_digest, reading])
 
-    layout, format = json.loads(settings)
-    layout = layout and parse(Layout, layout, "The layout")
-    return read_calibration(
-        NamedInputs(dict(paths)), paths[0][0], layout, parse(TableFormat, format, _READING)
-    )
+
+def _keep(workspace: Workspace, table: "Table") -> None:
+    _tables.pop(key := _key(workspace), None)
+    _tables[key] = table
+    while len(_tables) > _TABLES_KEPT:
+        _tables.popitem(last=False)
 
 
 def _files_in(calibration: dict[str, Any]) -> list[str]:
@@ -94,9 +96,10 @@ def lay_out(workspace: Workspace) -> None:
     ]
     if draft is None or draft.get("done") == given:
         return
+    uploads = workspace.row.files_digest
     try:
         answers = parse(LayoutAnswers, given[1], "The layout")
-        layout, table = work_out(workspace.inputs(), files, parse(TableFormat, format, _READING), answers)
+        layout, table = work_out(workspace.inputs(), files, table_format(workspace), answers)
     except InputError:
         # Until it is settled, no other screen may analyse an earlier layout or the first file alone.
         if calibration.get("participant"):
@@ -120,6 +123,8 @@ def lay_out(workspace: Workspace) -> None:
             "done": given,
             "guessed_for": given[:2],
         }
+    if workspace.row.files_digest == uploads:
+        _keep(workspace, table)
     used = [calibration.get("participant"), workspace.settings.get("criterion", {}).get("column")]
     fits = all(used) and (layout is None or all(column in table for column in used))
     if not (fits and draft.get("guessed_for") == given[:2]):

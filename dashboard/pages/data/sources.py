@@ -11,11 +11,11 @@ from analysis.study.layout import LayoutAnswers
 from dashboard.components.blocks import render
 from dashboard.components.forms import Form
 from dashboard.components.layout import Component, actions, button, card, folded, grid
-from dashboard.components.page import PAGE, Page, editable
 from dashboard.components.table_format import choice_between, format_fields, question
 from dashboard.components.uploads import dropzone
 from dashboard.pages.data import adopt
 from dashboard.server import Workspace
+from dashboard.storage.exports import LONG_TABLE
 
 if TYPE_CHECKING:
     from analysis.readers import tables
@@ -57,13 +57,14 @@ def table_card(workspace: Workspace, table: "tables.Table") -> Component:
     made, columns = getattr(table, "made", ""), table.columns[:_PREVIEW_COLUMNS]
     rows = list(zip(*(table.text(column, 8 if made else 4) for column in columns), strict=True))
     preview = Table(f"The first rows{' of the long table' * bool(made)}", list(map(Column, columns)), rows)
-    whole = button("Download the whole long table", "get-long-table", size="compact-sm")
+    address = f"{workspace.url}/download/{LONG_TABLE}"
+    whole = html.A("Download the whole long table", href=address, className="button download")
     guess = actions(button("Guess the columns again", "guess-columns"))
     return card(
         _title(workspace),
         render([Text(made)]) if made else None,
         html.Div(render([preview]), className="file-preview"),
-        actions(whole, dcc.Download(id="long-table-file")) if made else None,
+        actions(whole) if made else None,
         _layout_fields(workspace, table),
         _format_fields(workspace),
         folded("Another file, or other settings", _zones(workspace), _study_file(workspace), guess),
@@ -142,11 +143,3 @@ def register(app: Dash) -> None:
         from analysis.report.writers.lab_template import TEMPLATE_FILE, lab_template
 
         return dcc.send_bytes(lab_template(), TEMPLATE_FILE)
-
-    @app.callback(Output("long-table-file", "data"), Input("get-long-table", "n_clicks"), PAGE)
-    def long_table(clicks: int, page: Page) -> Any:
-        from analysis.report.writers.long_table import long_table_csv
-
-        workspace = editable(page)
-        simulated = workspace.settings.get("simulated") is True
-        return dcc.send_bytes(long_table_csv(adopt.calibration_table(workspace), simulated), "long_table.csv")

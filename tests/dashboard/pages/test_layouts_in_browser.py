@@ -39,7 +39,7 @@ def test_a_question_a_correction_and_a_late_file(server, page):
     page.get_by_role("option", name="red.csv").click()
     expect(page.locator("#outcome.current .lead")).to_contain_text("4 participants and 8 rows")
     with page.expect_download() as long_table:
-        page.get_by_role("button", name="Download the whole long table").click()
+        page.get_by_role("link", name="Download the whole long table").click()
     assert long_table.value.path().read_text().splitlines()[1] == "A,Sit,1.2,8.5,60,F"
 
 

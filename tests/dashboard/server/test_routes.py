@@ -11,6 +11,7 @@ from analysis import limits as accepted
 from analysis.errors import InputError
 from analysis.report.exports import export
 from dashboard import server
+from dashboard.pages.data.adopt import adopt_files
 from dashboard.server import downloads
 from dashboard.server.access import COOKIE
 from dashboard.storage import limits, links, schema
@@ -102,6 +103,21 @@ def test_no_request_waits_long_for_a_download(new_app, owned, monkeypatch):
     assert (reply.status_code, reply.location) == (303, f"{address}?data=0&asked=1")
     wait_for(lambda: client.post(f"{address}?asked=1").json["state"] == "done", "the file")
     assert client.get(reply.location).data == export(owned.results(), "results.csv")
+
+
+def test_the_long_table_is_a_kept_download_that_needs_no_results(new_app, browser_of, viewed):
+    app, study = new_app(), browser_of().create({})
+    for who, mets in (("P1", "1,5"), ("P2", "7,5")):
+        study.add_file("table", f"{who}.csv", io.BytesIO(f"METs;ENMO_mg\n{mets};8\n2,5;90\n".encode()))
+    client, address = client_of(app, study), f"{study.url}/download/long_table.csv"
+    assert "no calibration table" in client.get(address, follow_redirects=True).json["error"]
+    adopt_files(study, ["P1.csv", "P2.csv"])
+    lines = client.get(address, follow_redirects=True).text.splitlines()
+    assert lines[1:] == ["P1,1.5,8", "P1,2.5,90", "P2,7.5,8", "P2,2.5,90"]
+    assert study.results() is None and study.exported("long_table.csv") is not None
+    study.remove_file("P2.csv")
+    assert study.exported("long_table.csv") is None
+    assert client_of(app, viewed).get(f"{viewed.url}/download/long_table.csv").status_code == 403
 
 
 def test_a_download_that_cannot_be_made_says_why(new_app, owned):
