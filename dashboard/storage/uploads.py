@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
@@ -108,9 +108,10 @@ def received(
     source: Path | IO[bytes],
     space: Room,
     size: int,
-    kind: str = "",
+    kind: str,
+    keep: Collection[str] = (),
 ) -> Iterator[IO[bytes]]:
-    """The content to store, once all of it has arrived and the wearer's name has been blanked."""
+    """The content to store, once all of it has arrived and names are gone, except from the columns `keep`."""
     from analysis.readers.privacy import remove_names
 
     with scratch as temporary:
@@ -121,8 +122,8 @@ def received(
         if path.stat().st_size < size:
             raise InputError("the connection broke off, so nothing was saved.", "Upload it again.", file=name)
         # A bundle's checksums must stay true. Its data files are cleaned as they are unpacked.
-        if path.suffix.lower() != ".cutlab":
-            remove_names(path, name, kind)
+        if path.suffix.lower() not in (".cutlab", ".toml"):
+            remove_names(path, name, kind, keep)
         with path.open("rb") as content:
             yield content
 

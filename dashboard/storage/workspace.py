@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal
 
@@ -161,20 +161,32 @@ class Workspace:
         paths = uploads.Paths(self.database, self.id, files)
         return NamedInputs(paths, work, {file.name: file.sha256 for file in files})
 
-    def add_file(self, kind: str, name: str, source: Path | IO[bytes], size: int = 0) -> StoredFile:
-        """Store a file in place of any of that name. `size` is how many bytes were promised, if any."""
+    def add_file(
+        self, kind: str, name: str, source: Path | IO[bytes], size: int = 0, study: "Study | None" = None
+    ) -> StoredFile:
+        """Store a file, without people's names, in place of any of that name.
+
+        `size` is how many bytes were promised, if any. The columns that `study` uses stay as they are; by
+        default that is this one, if it is complete.
+        """
+        from analysis.readers.privacy import TABLES, columns_in_use
+
         self.require("editor")
         uploads.check_kind(kind)
         name = file_name(name)
         uploader = self.visitor.key if self.visitor and self.visitor.hosted else None
         room = uploads.room(self.database, self.id, name, hosted=uploader is not None)
+        keep: set[str] = set()
+        with suppress(InputError):
+            keep = columns_in_use(study or self.study()) if kind in TABLES else keep
+        scratch = cache.scratch(self.database, self.id)
         with (
-            uploads.received(cache.scratch(self.database, self.id), name, source, room, size) as stream,
+            uploads.received(scratch, name, source, room, size, kind, keep) as stream,
             blobs.stored(self.database, stream) as blob,
-            self.locked() as study,
+            self.locked() as row,
         ):
             file = StoredFile(name, kind, blob.size, blob.sha256, blob.id)
-            uploads.add(self.database, study, file, uploader)
+            uploads.add(self.database, row, file, uploader)
         return file
 
     def refile(self, kinds: dict[str, str]) -> None:

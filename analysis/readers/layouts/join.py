@@ -17,8 +17,10 @@ from analysis.readers.missing_codes import codes_in
 from analysis.study.base import TableFormat
 from analysis.study.layout import REPEATS, LaidOut, LayoutAnswers
 from analysis.terms.ids import match_ids, respelt
-from analysis.terms.roles import role_of
+from analysis.terms.roles import is_private, role_of
 from analysis.terms.words import has
+
+_BY_NAME = "Give both tables the same column of ids. The dashboard removes names from a table that has ids."
 
 Floats = NDArray[np.float64]
 DAY_S = 86_400
@@ -55,7 +57,7 @@ def join(left: LongTable, right: LongTable, how: LaidOut) -> LongTable:
         raise InputError(
             f'no row has a partner in {left.name} with the same {by}. One starts with "{examples[0]}" and '
             f'the other with "{examples[1]}".',
-            "Spell them alike, or leave one of the tables out.",
+            _BY_NAME if any(map(is_private, on)) else "Spell them alike, or leave one of the tables out.",
             file=right.name,
         )
     edges = np.bincount(pairs.low, minlength=len(right) + 1) - np.bincount(

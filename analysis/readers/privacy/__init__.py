@@ -8,8 +8,10 @@ from analysis.errors import InputError
 from analysis.readers.privacy.devices import scrub
 from analysis.readers.privacy.gas import scrub_gas
 from analysis.readers.privacy.tables import scrub_table
+from analysis.study.model import Study
 
-_TABLES = ("calibration", "validation", "table", "diary", "participants")
+# The kinds of upload that people type. A log is refused if it cannot be cleaned.
+TABLES = ("calibration", "calibration-more", "validation", "table", "diary", "participants")
 
 
 def remove_names(path: Path, name: str, kind: str = "", keep: Collection[str] = ()) -> None:
@@ -29,6 +31,19 @@ def remove_names(path: Path, name: str, kind: str = "", keep: Collection[str] = 
         lost = "The file was not saved, since names in it could not be removed." * (kind in ("gas", "log"))
         error.amend(file=error.file or name, remedy=f"{error.remedy} {lost}".strip())
         raise
-    if kind in _TABLES:
-        with suppress(InputError):  # It may be a recording. If it is a faulty table, its screen says why.
+    if kind in TABLES:
+        with suppress(InputError):  # If it is a faulty table, its screen says why.
             scrub_table(path, name, keep)
+
+
+def columns_in_use(study: Study) -> set[str]:
+    """The columns that must stay even if they hold names."""
+    calibration, days = study.calibration, study.free_living
+    used = [days.participant, *(days.participants.columns if days.participants else ())] if days else []
+    if calibration:
+        used += [calibration.participant, calibration.activity, *calibration.groups, *calibration.exclude]
+        for table in calibration.layout.tables if calibration.layout else ():
+            used += [*table.join_on, *table.rename]
+    for entry in study.derive:
+        used += [column for rows in (entry.train, entry.test) if isinstance(rows, dict) for column in rows]
+    return set(filter(None, used))

@@ -4,6 +4,7 @@ Every cell keeps its place, so that a message's row number is that of the user's
 """
 
 import csv
+import gzip
 import io
 import re
 import tempfile
@@ -16,13 +17,13 @@ from typing import Any
 
 from analysis import limits
 from analysis.errors import InputError
-from analysis.readers.epochs import archives
+from analysis.readers.epochs import archives, is_recording
 from analysis.readers.privacy.rewrite import workbook_of
 from analysis.readers.tables import text_grid
 from analysis.readers.tables.delimited import SAMPLE_BYTES, delimiter_of
 from analysis.readers.tables.files import content, is_typed, is_workbook, table_from_bytes
 from analysis.readers.tables.header import HEAD_ROWS, filled, read_header
-from analysis.readers.tables.text import decode
+from analysis.readers.tables.text import decode, is_gzipped, reading
 from analysis.readers.tables.typed import without_columns
 from analysis.readers.tables.workbooks import Workbook, as_text
 from analysis.study.base import TableFormat
@@ -30,6 +31,7 @@ from analysis.terms.roles import is_private, named, named_participant
 from analysis.terms.words import has, label_key
 
 Rows = list[list[Any]]
+_START_BYTES = 2**20
 _NOTES = r"notes?|comments?|remarks?|bemerkung\w*|notiz\w*|[ck]omment\w+|comentarios?|remarques?|opmerking\w*"
 _NOTES += r"|observaciones|anteckning\w*"
 
@@ -43,7 +45,7 @@ def scrub_table(path: Path, name: str, keep: Collection[str] = ()) -> None:
     kept = set(map(label_key, keep))
     if name.lower().endswith(".zip"):
         _scrub_zip(path, name, kept)
-    elif (clean := _cleaned(content(path, name), name, kept)) is not None:
+    elif (clean := _cleaned(path, name, kept)) is not None:
         path.write_bytes(clean)
 
 
@@ -57,7 +59,7 @@ def _scrub_zip(path: Path, name: str, kept: set[str]) -> None:
             for entry in entries:
                 archives.unpack(archive, entry.filename, member, name)
                 with suppress(InputError):
-                    changed[entry.filename] = _cleaned(content(member, name), name, kept)
+                    changed[entry.filename] = _cleaned(member, name, kept)
             if not any(changed.values()):
                 return
             with zipfile.ZipFile(rewritten, "w") as target:
@@ -69,8 +71,11 @@ def _scrub_zip(path: Path, name: str, kept: set[str]) -> None:
         rewritten.replace(path)
 
 
-def _cleaned(data: bytes, name: str, kept: set[str]) -> bytes | None:
-    if is_workbook(data):
+def _cleaned(path: Path, name: str, kept: set[str]) -> bytes | None:
+    # A device's header has labels too, which `devices.py` blanks without moving anything.
+    if is_recording(path) or _is_large_and_nameless(path, name):
+        return None
+    if is_workbook(data := content(path, name)):
         book = Workbook(data, name)
         if not any(_may_hold_names(as_text(book.cells(title, HEAD_ROWS))) for title in book.titles):
             return None
@@ -80,13 +85,27 @@ def _cleaned(data: bytes, name: str, kept: set[str]) -> bytes | None:
     if is_typed(data):
         return _typed_without_names(data, name, kept)
     text = decode(data, name)
-    delimiter = delimiter_of(text[:SAMPLE_BYTES].encode(), name, None)
-    if not _may_hold_names(text_grid(text[:SAMPLE_BYTES], name, delimiter)[:HEAD_ROWS]):
+    if not _starts_with_names(text, name):
         return None
+    delimiter = delimiter_of(text[:SAMPLE_BYTES].encode(), name, None)
     if not _blank(rows := text_grid(text, name, delimiter), name, kept):
         return None
     csv.writer(written := io.StringIO(), delimiter=delimiter).writerows(rows)
     return written.getvalue().encode("utf-8-sig")
+
+
+def _is_large_and_nameless(path: Path, name: str) -> bool:
+    """Judged by its start, since a cohort's epochs in one text file would fill a server's memory."""
+    with reading(name), gzip.open(path) if is_gzipped(path) else path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    if len(start) < _START_BYTES or is_workbook(start) or is_typed(start):
+        return False
+    return not _starts_with_names(decode(start, name), name)
+
+
+def _starts_with_names(text: str, name: str) -> bool:
+    delimiter = delimiter_of(text[:SAMPLE_BYTES].encode(), name, None)
+    return _may_hold_names(text_grid(text[:SAMPLE_BYTES], name, delimiter)[:HEAD_ROWS])
 
 
 def _typed_without_names(data: bytes, name: str, kept: set[str]) -> bytes | None:
@@ -158,12 +177,22 @@ def _blank_columns(header: list[str], text: list[list[str]], rows: Rows, kept: s
             for word in re.findall(r"[^\W\d_]{3,}", cell)
             if word.istitle() or is_name
         }
-        for row, who, cell in zip(rows, ids, column(index), strict=True):
+        codes = _codes(own, column(index)) if is_name else {}
+        for row, cell in zip(rows, column(index), strict=True):
             if cell and cell != title:
-                row[index] = who if is_name else ""
+                row[index] = codes.get(label_key(cell), "")
     for index in (index for index, title in enumerate(header) if names and has(title, _NOTES)):
         for row, cell in zip(rows, column(index), strict=True):
             if cell != (
                 clean := re.sub(r"[^\W\d_]+", lambda word: "…" if word[0] in names else word[0], cell)
             ):
                 row[index] = clean
+
+
+def _codes(names_by_id: dict[str, set[str]], cells: list[str]) -> dict[str, str]:
+    """What replaces each name. If ids are of visits or devices, the column must still tell people apart."""
+    pairs = [(name, who) for who, names in names_by_id.items() for name in names]
+    if len(pairs) == len(dict(pairs)) == len(names_by_id):
+        return dict(pairs)
+    distinct = dict.fromkeys(map(label_key, filter(None, cells)))
+    return {name: f"Person {number}" for number, name in enumerate(distinct, start=1)}

@@ -20,7 +20,7 @@ from pydantic import BaseModel, Field, StringConstraints, TypeAdapter, Validatio
 from analysis import limits
 from analysis.errors import InputError
 from analysis.readers.epochs import archives
-from analysis.readers.privacy import remove_names
+from analysis.readers.privacy import columns_in_use, remove_names
 from analysis.study.inputs import Inputs
 from analysis.study.model import Study
 from analysis.study.results import InputFile, Results, Row
@@ -52,7 +52,7 @@ class Manifest(BaseModel):
 def write_bundle(target: IO[bytes], results: Results, inputs: Inputs | None) -> None:
     """Write results as a bundle. With `inputs`, the files that they were computed from go in too."""
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        kept = _tables_and_columns(results.study)
+        kept = _typed_tables(results.study), columns_in_use(results.study)
         numbered = enumerate(results.inputs, start=1)
         files = [_pack(archive, f"data/{number}", file, inputs, *kept) for number, file in numbered if inputs]
         manifest = Manifest(format=FORMAT, version=BUNDLE_VERSION, files=files)
@@ -65,26 +65,9 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _tables_and_columns(study: Study) -> tuple[set[str], set[str]]:
-    """The files that people typed, and the columns in them that must stay even if they hold names."""
+def _typed_tables(study: Study) -> set[str]:
     calibration, days = study.calibration, study.free_living
-    tables = [*(calibration.files if calibration else ()), *(days.tables if days else ())]
-    used = [days.participant, *(days.participants.columns if days.participants else ())] if days else []
-    if calibration:
-        used += [calibration.participant, calibration.activity, *calibration.groups, *calibration.exclude]
-        used += [
-            one
-            for table in getattr(calibration.layout, "tables", ())
-            for one in (*table.join_on, *table.rename)
-        ]
-    used += [
-        column
-        for entry in study.derive
-        for rows in (entry.train, entry.test)
-        if isinstance(rows, dict)
-        for column in rows
-    ]
-    return set(filter(None, tables)), set(filter(None, used))
+    return {*(calibration.files if calibration else ()), *(days.tables if days else ())}
 
 
 def _pack(

@@ -36,7 +36,8 @@ def _unpack(workspace: Workspace, progress: Progress) -> None:
         kept = {}
         for done, (name, new) in enumerate(_local_names(files).items()):
             progress(done / len(files), "Unpacking the bundle")
-            kept[name] = workspace.add_file(_kind(study, name, recordings), new, files[name]).name
+            kind = _kind(study, name, recordings)
+            kept[name] = workspace.add_file(kind, new, files[name], study=study).name
     settings = _renamed(study.settings(), kept)
     if any(kept[name] != name for name in recordings):
         settings["free_living"]["files"] = [kept[name] for name in recordings]

@@ -43,6 +43,7 @@ def test_every_method_of_a_viewers_workspace_refuses_or_gives_nothing_away(owned
         "delete": (),
         "file": (FILE,),
         "path": (FILE,),
+        "refile": ({FILE: "epochs"},),
         "remove_file": (FILE,),
         "rename": ("Mine",),
         "require": ("editor",),
@@ -92,7 +93,7 @@ def test_a_snapshot_stays_as_it_was(owned, viewed, sample_results):
 
 @sqlite_only
 def test_rows_and_files_are_shared_only_by_choice(owned, browser_of, sample_results):
-    owned.add_file("gas", "not analysed.csv", io.BytesIO(b"Name,Born"))
+    owned.add_file("raw", "not analysed.csv", io.BytesIO(b"Name,Born"))
     owned.save_results(sample_results)
     summary, rows, files = (browser_of(links.create(owned, "viewer", detail=one)) for one in links.DETAILS)
     owned.remove_file(FILE)

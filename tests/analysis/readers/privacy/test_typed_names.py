@@ -45,6 +45,20 @@ def test_a_column_that_the_analysis_needs_stays(tmp_path, text):
     assert (tmp_path / "lab.csv").read_text() == text
 
 
+@pytest.mark.parametrize(
+    ("rows", "codes"),
+    [
+        ("7,Ann,1 7,Ann,2 9,Bo,3", ["7", "7", "9"]),
+        ("1,Ann,1 2,Ann,2 3,Bo,3", ["Person 1", "Person 1", "Person 2"]),
+        ("1,Ann,1 1,Cy,2 2,Bo,3", ["Person 1", "Person 2", "Person 3"]),
+    ],
+)
+def test_what_replaces_names_groups_the_rows_as_they_did(tmp_path, rows, codes):
+    (path := tmp_path / "lab.csv").write_text("\n".join(["ID,Name,METs", *rows.split()]))
+    remove_names(path, path.name, "calibration")
+    assert read_table(path).text("Name") == codes
+
+
 @pytest.mark.parametrize("title", ["Vorname", "Nom et prénom", "Apellidos", "Efternamn", "Child's name"])
 def test_names_go_under_other_headings_too(tmp_path, title):
     (path := tmp_path / "log.csv").write_text(
