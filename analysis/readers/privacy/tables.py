@@ -9,7 +9,7 @@ import io
 import re
 import tempfile
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
@@ -177,7 +177,7 @@ def _blank_columns(header: list[str], text: list[list[str]], rows: Rows, kept: s
             for word in re.findall(r"[^\W\d_]{3,}", cell)
             if word.istitle() or is_name
         }
-        codes = _codes(own, column(index)) if is_name else {}
+        codes = _codes(ids, column(index)) if is_name else {}
         for row, cell in zip(rows, column(index), strict=True):
             if cell and cell != title:
                 row[index] = codes.get(label_key(cell), "")
@@ -189,10 +189,12 @@ def _blank_columns(header: list[str], text: list[list[str]], rows: Rows, kept: s
                 row[index] = clean
 
 
-def _codes(names_by_id: dict[str, set[str]], cells: list[str]) -> dict[str, str]:
-    """What replaces each name. If ids are of visits or devices, the column must still tell people apart."""
-    pairs = [(name, who) for who, names in names_by_id.items() for name in names]
-    if len(pairs) == len(dict(pairs)) == len(names_by_id):
-        return dict(pairs)
-    distinct = dict.fromkeys(map(label_key, filter(None, cells)))
-    return {name: f"Person {number}" for number, name in enumerate(distinct, start=1)}
+def _codes(ids: list[str], names: list[str]) -> dict[str, str]:
+    """Each name's first id. If ids are of visits or devices, the column must still tell people apart."""
+    codes: dict[str, str] = {}
+    sharing: Counter[str] = Counter()
+    for who, name in zip(ids, map(label_key, names), strict=True):
+        if who and name and name not in codes:
+            sharing[who] += 1
+            codes[name] = who if sharing[who] == 1 else f"{who} ({sharing[who]})"
+    return codes

@@ -49,8 +49,8 @@ def test_a_column_that_the_analysis_needs_stays(tmp_path, text):
     ("rows", "codes"),
     [
         ("7,Ann,1 7,Ann,2 9,Bo,3", ["7", "7", "9"]),
-        ("1,Ann,1 2,Ann,2 3,Bo,3", ["Person 1", "Person 1", "Person 2"]),
-        ("1,Ann,1 1,Cy,2 2,Bo,3", ["Person 1", "Person 2", "Person 3"]),
+        ("1,Ann,1 2,Ann,2 3,Bo,3", ["1", "1", "3"]),
+        ("1,Ann,1 1,Cy,2 2,Bo,3", ["1", "1 (2)", "2"]),
     ],
 )
 def test_what_replaces_names_groups_the_rows_as_they_did(tmp_path, rows, codes):
