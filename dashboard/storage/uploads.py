@@ -122,6 +122,7 @@ def received(
         if path.stat().st_size < size:
             raise InputError("the connection broke off, so nothing was saved.", "Upload it again.", file=name)
         # A bundle's checksums must stay true. Its data files are cleaned as they are unpacked.
+        # A study file is no table, though a line of it could look like one.
         if path.suffix.lower() not in (".cutlab", ".toml"):
             remove_names(path, name, kind, keep)
         with path.open("rb") as content:

@@ -177,8 +177,9 @@ class Workspace:
         uploader = self.visitor.key if self.visitor and self.visitor.hosted else None
         room = uploads.room(self.database, self.id, name, hosted=uploader is not None)
         keep: set[str] = set()
-        with suppress(InputError):
-            keep = columns_in_use(study or self.study()) if kind in TABLES else keep
+        if kind in TABLES:
+            with suppress(InputError):
+                keep = columns_in_use(study or self.study())
         scratch = cache.scratch(self.database, self.id)
         with (
             uploads.received(scratch, name, source, room, size, kind, keep) as stream,

@@ -4,7 +4,6 @@ That takes a text file with the names in its first line and each participant's r
 and anything that the pieces do not agree on, raises `NeedsWhole`: the file is then read in one go.
 """
 
-import gzip
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +15,7 @@ from analysis.errors import InputError
 from analysis.readers.epochs.export import Export
 from analysis.readers.epochs.formats import is_raw, read_export
 from analysis.readers.tables import label_key
-from analysis.readers.tables.text import UNPACK_ERRORS, is_gzipped
+from analysis.readers.tables.text import UNPACK_ERRORS, open_unpacked
 from analysis.study.free_living import Reading
 
 PIECE_BYTES = 8 * 1024**2
@@ -45,7 +44,7 @@ def _pieces(path: Path, name: str, reading: Reading, scratch: Path | None) -> It
     seen: set[str] = set()
     kinds, rows = [], 0
     with (
-        (gzip.open if is_gzipped(path) else open)(path, "rb") as file,
+        open_unpacked(path) as file,
         TemporaryDirectory(dir=scratch) as folder,
     ):
         header, body, piece = file.readline(PIECE_BYTES), b"", Path(folder, "piece")

@@ -4,7 +4,6 @@ Every cell keeps its place, so that a message's row number is that of the user's
 """
 
 import csv
-import gzip
 import io
 import re
 import tempfile
@@ -23,7 +22,7 @@ from analysis.readers.tables import text_grid
 from analysis.readers.tables.delimited import SAMPLE_BYTES, delimiter_of
 from analysis.readers.tables.files import content, is_typed, is_workbook, table_from_bytes
 from analysis.readers.tables.header import HEAD_ROWS, filled, read_header
-from analysis.readers.tables.text import decode, is_gzipped, reading
+from analysis.readers.tables.text import decode, open_unpacked, reading
 from analysis.readers.tables.typed import without_columns
 from analysis.readers.tables.workbooks import Workbook, as_text
 from analysis.study.base import TableFormat
@@ -96,7 +95,7 @@ def _cleaned(path: Path, name: str, kept: set[str]) -> bytes | None:
 
 def _is_large_and_nameless(path: Path, name: str) -> bool:
     """Judged by its start, since a cohort's epochs in one text file would fill a server's memory."""
-    with reading(name), gzip.open(path) if is_gzipped(path) else path.open("rb") as file:
+    with reading(name), open_unpacked(path) as file:
         start = file.read(_START_BYTES)
     if len(start) < _START_BYTES or is_workbook(start) or is_typed(start):
         return False

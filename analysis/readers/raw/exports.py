@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import gzip
 import io
 import re
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ import pandas as pd
 from analysis import limits
 from analysis.readers.raw.recording import LAST_SECOND, Timed, TimedRecording, hold_through_zeros, nanoseconds
 from analysis.readers.tables import parse_times
-from analysis.readers.tables.text import UNPACK_ERRORS, is_gzipped, reading
+from analysis.readers.tables.text import UNPACK_ERRORS, open_unpacked, reading
 from analysis.signals.blocks import NANOSECONDS, Floats, Integers
 
 HEAD_CHARACTERS = 2**15
@@ -25,7 +24,7 @@ BARE_COMMAS = re.compile(r"(?:[^,]*:[^,]*,(?:\d{3},)?)?(?=.*,\d{3}\b)-?\d\d?,\d+
 
 def open_text(path: Path) -> io.TextIOWrapper:
     """A text file, gzipped or not, in UTF-8 or UTF-16. Only digits matter, so other bytes may be lost."""
-    stream = gzip.open(path) if is_gzipped(path) else path.open("rb")  # noqa: SIM115 (the wrapper closes it)
+    stream = open_unpacked(path)
     try:
         wide = stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
     except UNPACK_ERRORS:

@@ -6,6 +6,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
 
 from analysis import limits
@@ -54,6 +55,11 @@ def reading(name: str) -> Iterator[None]:
 def is_gzipped(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(2) == b"\x1f\x8b"
+
+
+def open_unpacked(path: Path) -> gzip.GzipFile | BufferedReader:
+    """A file to read bit by bit, gzipped or not. The caller limits how much."""
+    return gzip.open(path) if is_gzipped(path) else path.open("rb")
 
 
 def read_bytes(path: Path, name: str) -> bytes:

@@ -1,7 +1,6 @@
 """Reading a study's calibration table for the screen, and making uploaded files into that table."""
 
 import json
-from collections import OrderedDict
 from contextlib import suppress
 from copy import copy
 from pathlib import PureWindowsPath
@@ -11,6 +10,7 @@ from analysis.errors import InputError
 from analysis.examples import is_example_file
 from analysis.study.files import parse, read_toml
 from analysis.study.layout import LayoutAnswers
+from dashboard.components.recent import Recent
 from dashboard.server import Workspace
 from dashboard.storage.calibration import read_calibration_table, table_format
 
@@ -18,14 +18,12 @@ if TYPE_CHECKING:
     from analysis.readers.tables import Table
 
 MORE = "calibration-more"  # The kind of an upload that joins the files so far.
-_TABLES_KEPT = 2
-_tables: OrderedDict[str, "Table"] = OrderedDict()  # By `_key`, with the latest last.
+_tables: Recent["Table"] = Recent(2)
 
 
 def calibration_table(workspace: Workspace) -> "Table":
-    if (table := _tables.get(_key(workspace))) is None:
-        table = read_calibration_table(workspace)
-    _keep(workspace, table)
+    if (table := _tables.get(key := _key(workspace))) is None:
+        table = _tables.keep(key, read_calibration_table(workspace))
     table = copy(table)
     table.notes = list(table.notes)
     return table
@@ -35,13 +33,6 @@ def _key(workspace: Workspace) -> str:
     calibration = workspace.settings.get("calibration", {})
     reading = [calibration.get("file"), calibration.get("layout"), calibration.get("format", {})]
     return json.dumps([workspace.id, workspace.row.files_digest, reading])
-
-
-def _keep(workspace: Workspace, table: "Table") -> None:
-    _tables.pop(key := _key(workspace), None)
-    _tables[key] = table
-    while len(_tables) > _TABLES_KEPT:
-        _tables.popitem(last=False)
 
 
 def _files_in(calibration: dict[str, Any]) -> list[str]:
@@ -124,7 +115,7 @@ def lay_out(workspace: Workspace) -> None:
             "guessed_for": given[:2],
         }
     if workspace.row.files_digest == uploads:
-        _keep(workspace, table)
+        _tables.keep(_key(workspace), table)
     used = [calibration.get("participant"), workspace.settings.get("criterion", {}).get("column")]
     fits = all(used) and (layout is None or all(column in table for column in used))
     if not (fits and draft.get("guessed_for") == given[:2]):

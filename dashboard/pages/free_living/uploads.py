@@ -1,7 +1,6 @@
 """Keeping a study's free-living settings in step with its uploads."""
 
 import json
-from collections import OrderedDict
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ from analysis.study.files import parse
 from analysis.study.free_living import FreeLiving, Reading
 from dashboard.components.measures import name_of
 from dashboard.components.page import on
+from dashboard.components.recent import Recent
 from dashboard.components.uploads import keep_only, on_upload
 from dashboard.pages.free_living import participants
 from dashboard.server import Workspace
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
     from analysis.workflows.free_living.survey import Look
 
 ALL_FILES = "*"
-_REMEMBERED = 8
-_surveys: OrderedDict[str, list["Look"]] = OrderedDict()  # by the files' contents and how they are read
+_surveys: Recent[list["Look"]] = Recent(8)  # by the files' contents and how they are read
 
 
 def looks(workspace: Workspace) -> list["Look"]:
@@ -37,9 +36,7 @@ def looks(workspace: Workspace) -> list["Look"]:
         [given, [(file.name, file.sha256) for file in workspace.files("epochs")]], sort_keys=True
     )
     if (found := _surveys.get(key)) is None:
-        found = _surveys[key] = survey(parse(FreeLiving, given, "Free living"), workspace.inputs())
-        while len(_surveys) > _REMEMBERED:
-            _surveys.popitem(last=False)
+        found = _surveys.keep(key, survey(parse(FreeLiving, given, "Free living"), workspace.inputs()))
     return found
 
 
